@@ -1,6 +1,9 @@
 //! What `xtc live` and the plugins share beside the audio thread: which filter plays, and bypass.
 
 use crate::{DesignOptions, Error, Filter, Stream, StreamControl};
+use std::sync::Arc;
+use xtc_scene::follow::{Clock, Follower, Rig};
+use xtc_scene::tracking::Tracker;
 
 /// Where a filter comes from.
 #[derive(Debug, Clone, PartialEq)]
@@ -27,6 +30,7 @@ pub struct Tuner {
     control: StreamControl,
     filter: Filter,
     bypassed: bool,
+    tracking: Option<(Rig, Arc<dyn Tracker>, Clock)>,
 }
 
 impl Tuner {
@@ -35,7 +39,13 @@ impl Tuner {
         let plain = bypassed.then(|| crate::bypass(&filter));
         let first = plain.as_ref().unwrap_or(&filter);
         let (stream, control) = if adapt { Stream::adapting(first) } else { Stream::new(first) };
-        (stream, Self { control, filter, bypassed })
+        (stream, Self { control, filter, bypassed, tracking: None })
+    }
+
+    /// From now on the canceller follows the head.
+    pub fn track(&mut self, rig: Rig, tracker: Arc<dyn Tracker>, clock: Clock) {
+        self.tracking = Some((rig, tracker, clock));
+        self.send();
     }
 
     /// The filter, bypassed or not.
@@ -51,6 +61,9 @@ impl Tuner {
     /// Changes the filter. On an error the old one plays on.
     pub fn follow(&mut self, recipe: &Recipe) -> Result<(), Error> {
         self.filter = recipe.filter(self.filter.rate())?;
+        if let (Some((rig, ..)), Recipe::Design(options)) = (&mut self.tracking, recipe) {
+            rig.options = options.clone();
+        }
         self.send();
         Ok(())
     }
@@ -68,9 +81,14 @@ impl Tuner {
     }
 
     fn send(&mut self) {
-        match self.bypassed {
-            true => self.control.set_filter(&crate::bypass(&self.filter)),
-            false => self.control.set_filter(&self.filter),
+        match &self.tracking {
+            _ if self.bypassed => self.control.set_filter(&crate::bypass(&self.filter)),
+            None => self.control.set_filter(&self.filter),
+            Some((rig, tracker, clock)) => {
+                let follower = Follower::live(&self.filter, rig, tracker.clone(), clock.clone());
+                let ring_out = follower.ring_out;
+                self.control.set_convolver(Box::new(follower), ring_out);
+            }
         }
     }
 }

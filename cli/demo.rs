@@ -6,9 +6,18 @@ use crate::failure::Failure;
 use crate::terminal;
 use std::path::{Path, PathBuf};
 use xtc::{FileError, Filter, SampleFormat};
+use xtc_design::{DEMO_RATE as RATE, demo_phrases};
 use xtc_files::{Audio, Output};
+use xtc_scene::{Description, Scene};
 
-const RATE: u32 = 44_100;
+const SCENE: &str = include_str!("demo/scene.toml");
+/// The scene's recordings in the order of its sources, and where each is heard.
+const PHRASES: [(&str, &str); 4] = [
+    ("ahead.wav", "straight ahead"),
+    ("left.wav", "far left"),
+    ("right.wav", "far right"),
+    ("circling.wav", "circling: ahead, left, behind, right"),
+];
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -27,9 +36,12 @@ pub struct Args {
 pub fn run(args: &Args) -> Result<(), Failure> {
     let options = args.design.options()?;
     let design = xtc::design(&options, RATE)?;
-    let piece = xtc_design::demo_piece(RATE)?;
-    let [left, right] = &piece.channels;
-    let plain: Vec<_> = left.iter().zip(right).map(|(&l, &r)| [l as f32, r as f32]).collect();
+    let scene = scene()?;
+    let mut plain = Vec::new();
+    scene.render(&xtc::Head::default(), None, &mut |[left, right]| {
+        plain.extend(left.iter().zip(right).map(|(&left, &right)| [left, right]));
+        Ok(())
+    })?;
     let cancelled = cancel(&plain, &design.filter)?;
     // Equally loud, or the louder would seem the better.
     let cut = (energy(&cancelled) / energy(&plain)).sqrt();
@@ -40,7 +52,13 @@ pub fn run(args: &Args) -> Result<(), Failure> {
         ("cancelled.wav", wav(&cancelled, room)),
         ("report.html", report.into_bytes()),
     ];
-    write_all(&args.folder, &files, args.force)?;
+    let recordings = PHRASES.iter().zip(&scene.sources).map(|((name, _), source)| {
+        (*name, encode(SampleFormat::F32, vec![source.samples.iter().map(|&x| x.into()).collect()]))
+    });
+    let sources = recordings.chain([("scene.toml", SCENE.into())]);
+    let sources = sources.map(|(name, bytes)| (args.folder.join("scene").join(name), bytes));
+    let files = files.map(|(name, bytes)| (args.folder.join(name), bytes));
+    write_all(&files.iter().cloned().chain(sources).collect::<Vec<_>>(), args.force)?;
 
     terminal::warn(&design.notes);
     let placement = match args.design.first_given() {
@@ -50,20 +68,34 @@ pub fn run(args: &Args) -> Result<(), Failure> {
         }
         Some(_) => "Put the speakers where you said, away from walls.",
     };
+    let cues = scene.sources.iter().zip(PHRASES);
     let cues: String =
-        piece.cues.iter().map(|(time, cue)| format!("  {time:4.1} s  {cue}\n")).collect();
-    let [plain, cancelled, report] = files.map(|(name, _)| args.folder.join(name));
+        cues.map(|(it, (_, cue))| format!("  {:4.1} s  {cue}\n", it.start)).collect();
+    let [plain, cancelled, report] = files.map(|(path, _)| path);
     Ok(terminal::print(&format!(
         "Wrote {},\n      {}\n  and {}\n\n{placement} Sit exactly midway and face ahead.\n\n\
          Play both. The plain piece stays between the speakers. The cancelled one should reach\n\
          well past them, as the plain one does on headphones:\n\n{cues}\n\
          Lean a hand's width to one side and the effect goes: the report maps how fast.\n\
+         The piece is {}, to change and give to `xtc render`.\n\
          For your own music:\n\n  \
          xtc process song.wav out.wav\n",
         plain.display(),
         cancelled.display(),
         report.display(),
+        args.folder.join("scene").join("scene.toml").display(),
     ))?)
+}
+
+fn scene() -> Result<Scene, FileError> {
+    let mut phrases = demo_phrases().into_iter();
+    let recording = |_: &str| {
+        let phrase = phrases.next().expect("there is one for each source");
+        Ok((phrase.into_iter().map(|sample| sample as f32).collect(), RATE))
+    };
+    Description::parse(SCENE.as_bytes())
+        .and_then(|description| description.with_recordings(recording))
+        .map_err(FileError::about("scene.toml".as_ref()))
 }
 
 /// Filters the piece and removes the filter's delay.
@@ -84,18 +116,21 @@ fn peak(frames: &[[f32; 2]]) -> f64 {
 fn wav(frames: &[[f32; 2]], gain: f64) -> Vec<u8> {
     let row =
         |channel: usize| frames.iter().map(|frame| f64::from(frame[channel]) * gain).collect();
-    let (format, channels) = (SampleFormat::S16, vec![row(0), row(1)]);
+    encode(SampleFormat::S16, vec![row(0), row(1)])
+}
+
+fn encode(format: SampleFormat, channels: Vec<Vec<f64>>) -> Vec<u8> {
     Audio { rate: RATE, format, channels, metadata: Default::default() }.encode()
 }
 
 /// A second run finds its own files and is content; anything else of those names needs `force`.
-fn write_all(folder: &Path, files: &[(&str, Vec<u8>)], force: bool) -> Result<(), FileError> {
-    std::fs::create_dir_all(folder).map_err(FileError::about(folder))?;
+fn write_all(files: &[(PathBuf, Vec<u8>)], force: bool) -> Result<(), FileError> {
     let mut outputs = Vec::new();
-    for (name, bytes) in files {
-        let path = folder.join(name);
-        if !(path.is_file() && std::fs::read(&path).is_ok_and(|found| found == *bytes)) {
-            outputs.push((Output::create(&path, force, &[])?, bytes));
+    for (path, bytes) in files {
+        let folder = path.parent().unwrap_or(Path::new("."));
+        std::fs::create_dir_all(folder).map_err(FileError::about(folder))?;
+        if !(path.is_file() && std::fs::read(path).is_ok_and(|found| found == *bytes)) {
+            outputs.push((Output::create(path, force, &[])?, bytes));
         }
     }
     outputs.into_iter().try_for_each(|(output, bytes)| output.finish_with(bytes))

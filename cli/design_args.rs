@@ -18,16 +18,17 @@ pub struct DesignArgs {
     /// Speaker azimuth in degrees, positive to the left: 30 for plus and minus 30, or 20,-15 for
     /// left and right [default: 30]
     #[arg(long, value_name = "DEG[,DEG]", allow_hyphen_values = true)]
-    #[arg(conflicts_with_all = ["spacing", "distance"])]
+    #[arg(conflicts_with = "spacing")]
     speakers: Option<String>,
 
     /// Metres between the centres of the two speakers; with --distance, in place of --speakers
     #[arg(long, value_name = "M", allow_hyphen_values = true, requires = "distance")]
     spacing: Option<f64>,
 
-    /// Metres from the middle of your head to either speaker
-    #[arg(long, value_name = "M", allow_hyphen_values = true, requires = "spacing")]
-    distance: Option<f64>,
+    /// Metres from the middle of your head to either speaker; with --spacing or --track [default: 1.4
+    /// for --track]
+    #[arg(long, value_name = "M", allow_hyphen_values = true)]
+    pub distance: Option<f64>,
 
     /// Degrees by which the speakers are above your ears [default: 0]
     #[arg(long, value_name = "DEG", allow_hyphen_values = true)]
@@ -128,6 +129,15 @@ impl DesignArgs {
 
     /// The options for the library, with the preset's or the defaults in place of those not given.
     pub fn options(&self) -> Result<DesignOptions, DesignError> {
+        if self.distance.is_some() && self.spacing.is_none() {
+            let cause = "the speakers' --distance alone changes no filter; give --spacing with it";
+            return Err(DesignError::Failed(cause.into()));
+        }
+        self.options_for_tracking()
+    }
+
+    /// The same where the distance has a use of its own.
+    pub fn options_for_tracking(&self) -> Result<DesignOptions, DesignError> {
         let mut options = self.preset.map(Preset::options).unwrap_or_default();
         if let Some(speakers) = &self.speakers {
             options.speakers = speakers.parse()?;

@@ -1,10 +1,15 @@
 //! A filter named by its file or by design options.
 
 use crate::design_args::DesignArgs;
-use crate::failure::Failure;
+use crate::failure::Failure::{self, Refused};
 use crate::terminal;
 use std::path::{Path, PathBuf};
-use xtc::Filter;
+use std::sync::OnceLock;
+use xtc::{DesignOptions, Filter};
+use xtc_scene::REFERENCE_DISTANCE;
+use xtc_scene::follow::Rig;
+
+const PLACEMENT: [&str; 4] = ["--distance", "--speakers", "--spacing", "--elevation"];
 
 #[derive(clap::Args)]
 pub struct FilterArgs {
@@ -14,6 +19,10 @@ pub struct FilterArgs {
 
     #[command(flatten)]
     design: DesignArgs,
+
+    /// So that `--hrtf` is read once.
+    #[arg(skip)]
+    options: OnceLock<DesignOptions>,
 }
 
 impl FilterArgs {
@@ -22,9 +31,20 @@ impl FilterArgs {
         self.filter.as_deref().into_iter().chain(self.design.files()).collect()
     }
 
-    /// The head that `--hrtf` names, or the built-in one.
-    pub fn head(&self) -> Result<xtc::Head, Failure> {
-        Ok(self.design.options()?.head)
+    /// The design options, unless the filter comes from a file.
+    pub fn design_options(&self) -> Result<Option<DesignOptions>, Failure> {
+        self.filter.is_none().then(|| self.options(false).cloned()).transpose()
+    }
+
+    /// The head that `--hrtf` names, or the built-in one, to render with.
+    pub fn head(&self, is_tracked: bool) -> Result<xtc::Head, Failure> {
+        let head = &self.options(is_tracked)?.head;
+        match head.has_directions() {
+            true => Ok(head.clone()),
+            false => {
+                Err(Refused("--hrtf: rendering needs a head measured from many directions".into()))
+            }
+        }
     }
 
     /// The first option given that serves only a canceller.
@@ -37,32 +57,70 @@ impl FilterArgs {
 
     /// The filter for audio at `rate`. One from a file is resampled if need be.
     pub fn filter(&self, rate: u32) -> Result<Filter, Failure> {
-        let filter = self.unresampled(rate)?;
-        if filter.rate() == rate {
-            return Ok(filter);
-        }
-        terminal::say(&format!("resampled the filter from {} to {rate} Hz", filter.rate()));
-        Ok(xtc::resample_filter(&filter, rate)?)
-    }
-
-    /// The design options, unless the filter comes from a file.
-    #[cfg(feature = "live")]
-    pub fn design_options(&self) -> Result<Option<xtc::DesignOptions>, Failure> {
-        Ok(self.filter.is_none().then(|| self.design.options()).transpose()?)
+        resampled(self.unresampled(rate)?, rate)
     }
 
     /// Loads the filter as it is, or designs it for `rate`.
     pub fn unresampled(&self, rate: u32) -> Result<Filter, Failure> {
-        match (&self.filter, self.design.first_given()) {
-            (Some(_), Some(flag)) => Err(Failure::Refused(format!(
-                "{flag} designs a filter and --filter loads one; give only one"
-            ))),
-            (Some(path), None) => Ok(xtc::load_filter(path)?),
-            (None, _) => {
-                let design = xtc::design(&self.design.options()?, rate)?;
-                terminal::warn(&design.notes);
-                Ok(design.filter)
-            }
-        }
+        let Some(path) = &self.filter else { return designed(self.options(false)?, rate) };
+        self.refuse_all_but(&[])?;
+        Ok(xtc::load_filter(path)?)
     }
+
+    /// The filter for the seat, and what it takes to follow a head from there.
+    pub fn rig(&self, rate: u32) -> Result<(Filter, Rig), Failure> {
+        let distance = self.design.distance.unwrap_or(REFERENCE_DISTANCE);
+        if !(0.2..=100.0).contains(&distance) {
+            return Err(Refused(
+                "with --track, the speakers' --distance is 0.2 to 100 metres".into(),
+            ));
+        }
+        let mut rig = Rig { options: self.options(true)?.clone(), is_designed: true, distance };
+        let filter = match self.filter.as_ref().map(xtc::load_filter).transpose()? {
+            None => designed(&rig.options, rate)?,
+            Some(filter) => {
+                let recorded = DesignArgs::of_filter(&filter);
+                self.refuse_all_but(if recorded.is_some() { &PLACEMENT[..1] } else { &PLACEMENT })?;
+                // A record's lengths count frames at the filter's own rate.
+                rig.is_designed = recorded.is_some() && filter.rate() == rate;
+                rig.options = recorded.map_or(Ok(rig.options), |args| args.options())?;
+                resampled(filter, rate)?
+            }
+        };
+        if !rig.redesigns(&filter) {
+            terminal::warn(&["this filter cannot be redesigned as the head turns, so only the \
+                              speakers' delay and level are followed; the default design can"
+                .into()]);
+        }
+        Ok((filter, rig))
+    }
+
+    fn options(&self, is_tracked: bool) -> Result<&DesignOptions, Failure> {
+        if let Some(options) = self.options.get() {
+            return Ok(options);
+        }
+        let options =
+            if is_tracked { self.design.options_for_tracking() } else { self.design.options() }?;
+        Ok(self.options.get_or_init(|| options))
+    }
+
+    fn refuse_all_but(&self, allowed: &[&str]) -> Result<(), Failure> {
+        self.design.given().find(|flag| !allowed.contains(flag)).map_or(Ok(()), |flag| {
+            Err(Refused(format!("{flag} designs a filter and --filter loads one; give only one")))
+        })
+    }
+}
+
+fn designed(options: &DesignOptions, rate: u32) -> Result<Filter, Failure> {
+    let design = xtc::design(options, rate)?;
+    terminal::warn(&design.notes);
+    Ok(design.filter)
+}
+
+fn resampled(filter: Filter, rate: u32) -> Result<Filter, Failure> {
+    if filter.rate() == rate {
+        return Ok(filter);
+    }
+    terminal::say(&format!("resampled the filter from {} to {rate} Hz", filter.rate()));
+    Ok(xtc::resample_filter(&filter, rate)?)
 }

@@ -7,6 +7,8 @@ use crate::engine_args::choice;
 #[cfg(not(feature = "live"))]
 use crate::failure::Failure;
 use crate::filter_args::FilterArgs;
+use crate::playback::Playback;
+use crate::track_args::TrackArgs;
 use std::path::PathBuf;
 
 xtc_shared::named_enum! {
@@ -30,7 +32,7 @@ pub struct Args {
     #[arg(long, default_value = "auto", value_parser = choice::<Host>(Host::NAMES))]
     host: Host,
 
-    /// Play this audio file, and stop at its end
+    /// Play this audio file or .toml scene, and stop at its end
     #[arg(long, value_name = "FILE", conflicts_with = "input_device")]
     input: Option<PathBuf>,
 
@@ -43,12 +45,16 @@ pub struct Args {
     #[arg(long, value_name = "NAME")]
     output_device: Option<String>,
 
+    /// For a scene, headphones leaves out the canceller
+    #[arg(long = "for", default_value = "speakers", value_parser = choice::<Playback>(Playback::NAMES))]
+    playback: Playback,
+
     /// Gain after the filter and before the limiter
     #[arg(long, value_name = "DB", default_value_t = 0.0, allow_negative_numbers = true)]
     gain: f64,
 
     /// With an adaptive --method, go on learning from the audio
-    #[arg(long)]
+    #[arg(long, conflicts_with = "track")]
     adapt: bool,
 
     /// Stop after this long
@@ -57,6 +63,9 @@ pub struct Args {
 
     #[command(flatten)]
     filter: FilterArgs,
+
+    #[command(flatten)]
+    track: TrackArgs,
 }
 
 #[cfg(feature = "live")]

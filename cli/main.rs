@@ -11,9 +11,13 @@ mod failure;
 mod filter_args;
 mod live;
 mod manual;
+mod playback;
+mod poses;
 mod process;
 mod render;
+mod spool;
 mod terminal;
+mod track_args;
 mod verify;
 
 use clap::Parser;
@@ -32,6 +36,8 @@ enum Command {
     Live(live::Args),
     /// Place a mono file, surround sound or a scene of moving sources round the listener
     Render(render::Args),
+    /// Print the poses of a head tracker or a recording as CSV, to check or to record them
+    Poses(poses::Args),
     /// Design a filter and save it: a four-channel WAV, or JSON if it is recursive
     Design(design::Args),
     /// Show what filters do at the ears: separation, colouration, the sweet spot
@@ -52,6 +58,7 @@ fn run() -> Result<(), Failure> {
         Command::Process(args) => process::run(&args),
         Command::Live(args) => live::run(&args),
         Command::Render(args) => render::run(&args),
+        Command::Poses(args) => poses::run(&args),
         Command::Design(args) => design::run(&args),
         Command::Analyze(args) => analyze::run(&args),
         Command::Export(args) => export::run(&args),

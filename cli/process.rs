@@ -1,6 +1,7 @@
 //! `xtc process`.
 
 mod folder;
+mod tracked;
 
 use crate::analyze;
 use crate::design_args::DesignArgs;
@@ -8,11 +9,14 @@ use crate::engine_args::{EngineArgs, choice};
 use crate::failure::Failure;
 use crate::filter_args::FilterArgs;
 use crate::terminal::{self, Meter};
+use crate::track_args::TrackArgs;
 use std::path::PathBuf;
 use xtc::{Align, BackendKind, Filter, Gain, Input, ProcessOptions, RawPcm, Report, SampleFormat};
 use xtc_files::Output;
 
+// A tracked filter changes as it plays, so it runs in order on one thread and has no reference.
 #[derive(clap::Args)]
+#[command(mut_arg("track", |arg| arg.conflicts_with_all(["exact", "adapt", "report", "kernel", "simd", "backend"])))]
 pub struct Args {
     /// Audio file, folder of them, or - for standard input
     #[arg(value_name = "IN")]
@@ -68,11 +72,18 @@ pub struct Args {
 
     #[command(flatten)]
     engine: EngineArgs,
+
+    #[command(flatten)]
+    track: TrackArgs,
 }
 
 impl Args {
     fn filter(&self, rate: u32) -> Result<Filter, Failure> {
         if self.exact { self.filter.unresampled(rate) } else { self.filter.filter(rate) }
+    }
+
+    fn open(&self) -> Result<Input, xtc::FileError> {
+        self.raw.map_or_else(|| Input::open(&self.input), |raw| Input::open_raw(&self.input, raw))
     }
 
     fn options(&self) -> ProcessOptions {
@@ -94,6 +105,9 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     if args.input.is_dir() {
         return folder::run(args);
     }
+    if args.track.is_given() {
+        return tracked::run(args);
+    }
     xtc_files::refuse_to_replace(&args.output, &args.filter.files())?;
     let others = [&args.filter.files()[..], &[&args.input, &args.output]].concat();
     let page =
@@ -103,10 +117,7 @@ pub fn run(args: &Args) -> Result<(), Failure> {
             "--report names the output; give it a name of its own".into(),
         ));
     }
-    let input = match args.raw {
-        Some(raw) => Input::open_raw(&args.input, raw)?,
-        None => Input::open(&args.input)?,
-    };
+    let input = args.open()?;
     let filter = args.filter(input.rate())?;
     let mut meter = Meter::new();
     let report = xtc::process_with_progress(
@@ -120,7 +131,10 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     )?;
     if let Some(page) = page {
         let filter = report.adapted.as_ref().unwrap_or(&filter);
-        let options = DesignArgs::of_filter(filter).map(|args| args.options()).transpose()?;
+        let options = match args.filter.design_options()? {
+            None => DesignArgs::of_filter(filter).map(|args| args.options()).transpose()?,
+            given => given,
+        };
         let name = args.output.display().to_string();
         page.finish_with(analyze::page(&name, filter, &options.unwrap_or_default())?.as_bytes())?;
     }

@@ -3,22 +3,15 @@
 use crate::engine_args::choice;
 use crate::failure::Failure::{self, Refused};
 use crate::filter_args::FilterArgs;
-use crate::terminal::{self, Meter};
-use std::fs::File;
-use std::io::{BufWriter, Write};
+use crate::playback::{Playback, identity};
+use crate::spool::{check_output, spool};
+use crate::terminal;
+use crate::track_args::TrackArgs;
 use std::path::PathBuf;
-use xtc::{
-    FileError, Filter, FilterMatrix, Gain, Head, Input, Problem, ProcessOptions, SampleFormat,
-};
-use xtc_scene::{Place, REFERENCE_DISTANCE, Scene};
-
-xtc_shared::named_enum! {
-    /// What the result is played on.
-    enum Playback {
-        Speakers = "speakers",
-        Headphones = "headphones",
-    }
-}
+use xtc::{Gain, Input, ProcessOptions, SampleFormat};
+use xtc_scene::follow::FileFollower;
+use xtc_scene::tracking::marker_name;
+use xtc_scene::{Mono, Place, REFERENCE_DISTANCE, Scene};
 
 // The design options' --elevation and --distance are the source's here.
 #[derive(clap::Args)]
@@ -46,6 +39,11 @@ pub struct Args {
     #[arg(long = "distance", value_name = "M", allow_negative_numbers = true)]
     source_distance: Option<f64>,
 
+    /// A mono source follows this marker of --track
+    #[arg(long, value_name = "NAME", value_parser = marker_name)]
+    #[arg(conflicts_with_all = ["azimuth", "source_elevation", "source_distance"])]
+    marker: Option<String>,
+
     /// For speakers, the binaural sound also passes through the canceller
     #[arg(long = "for", default_value = "speakers", value_parser = choice::<Playback>(Playback::NAMES))]
     playback: Playback,
@@ -64,6 +62,9 @@ pub struct Args {
 
     #[command(flatten)]
     filter: FilterArgs,
+
+    #[command(flatten)]
+    track: TrackArgs,
 }
 
 enum Sound {
@@ -82,64 +83,66 @@ impl Args {
         if let Some((name, range)) = place.fault() {
             return Err(Refused(format!("--{name} is out of range; give {range}")));
         }
-        let (sound, recordings) =
-            match self.input.extension().is_some_and(|it| it.eq_ignore_ascii_case("toml")) {
-                true => xtc_scene::load_scene(&self.input)
-                    .map(|(scene, files)| (Sound::Scene(scene), files))?,
-                false => {
-                    (Sound::Recording(Box::new(Input::open_any(&self.input)?), place), Vec::new())
-                }
-            };
+        let (sound, recordings) = match xtc_scene::is_scene(&self.input) {
+            true => {
+                xtc_scene::load_scene(&self.input).map(|(it, files)| (Sound::Scene(it), files))?
+            }
+            false => (Sound::Recording(Box::new(Input::open_any(&self.input)?), place), Vec::new()),
+        };
         let is_mono = matches!(&sound, Sound::Recording(input, _) if input.channels() == 1);
-        if !is_mono && self.azimuth.or(self.source_elevation).or(self.source_distance).is_some() {
+        let is_placed = self.azimuth.or(self.source_elevation).or(self.source_distance).is_some();
+        if !is_mono && (is_placed || self.marker.is_some()) {
             return Err(Refused(
-                "--azimuth, --elevation and --distance place a mono file; leave them out".into(),
+                "--azimuth, --elevation, --distance and --marker place a mono file; leave them out"
+                    .into(),
             ));
         }
         let mut inputs = self.filter.files();
         inputs.extend(recordings.iter().chain([&self.input]).map(PathBuf::as_path));
-        xtc_files::refuse_to_replace(&self.output, &inputs)?;
-        if !self.force && self.output != *"-" && self.output.is_file() {
-            return Err(Problem::Exists.at(&self.output).into());
-        }
+        inputs.extend(self.track.file());
+        check_output(&self.output, self.force, &inputs)?;
         Ok(sound)
-    }
-
-    fn canceller(&self, rate: u32) -> Result<Filter, Failure> {
-        if self.playback == Playback::Speakers {
-            return self.filter.filter(rate);
-        }
-        if let Some(flag) = self.filter.first_given_but_the_head() {
-            return Err(Refused(format!(
-                "{flag} is for the canceller, which --for headphones leaves out"
-            )));
-        }
-        let identity = FilterMatrix::new([1.0, 0.0, 0.0, 1.0].map(|tap| vec![tap]));
-        identity
-            .and_then(|matrix| Filter::new(matrix, rate))
-            .map_err(|error| Refused(error.to_string()))
     }
 }
 
 pub fn run(args: &Args) -> Result<(), Failure> {
-    let mut sound = args.open()?;
-    let head = args.filter.head()?;
-    if !head.has_directions() {
-        return Err(Refused("--hrtf: rendering needs a head measured from many directions".into()));
-    }
-    let (rate, format) = match &sound {
-        Sound::Recording(input, _) => (input.rate(), input.format()),
-        Sound::Scene(scene) => (scene.rate, SampleFormat::S24),
+    let sound = args.open()?;
+    let head = args.filter.head(args.track.is_given())?;
+    let (rate, markers) = match &sound {
+        Sound::Recording(input, _) => (input.rate(), args.marker.iter().cloned().collect()),
+        Sound::Scene(scene) => (scene.rate, scene.markers()),
     };
-    let filter = args.canceller(rate)?;
-    let binaural = Input::of_floats(&args.input, binaural(&mut sound, &head)?, rate, format)?;
+    let tracker = args.track.recording(&markers)?;
+    let (filter, rig) = args.playback.canceller(&args.filter, tracker.is_some(), rate)?;
+    let follower =
+        rig.zip(tracker.clone()).map(|(rig, it)| FileFollower::new(&filter, &rig, it, true, false));
+    let filter = if follower.is_some() { identity(rate)? } else { filter };
 
+    let made = match sound {
+        Sound::Recording(mut input, place) => {
+            let tracker = tracker.as_deref();
+            let marker = tracker.zip(markers.first()).and_then(|(it, name)| it.find_marker(name));
+            let file = spool(input.frames(), follower, |listener| {
+                xtc_scene::render_channels(
+                    &mut input,
+                    Mono { place, marker },
+                    &head,
+                    tracker,
+                    listener,
+                )
+            })?;
+            terminal::warn(&input.warnings());
+            input.replaced_by(file)?
+        }
+        Sound::Scene(scene) => {
+            let file = spool(Some(scene.frames), follower, |it| scene.render(&head, tracker, it))?;
+            Input::of_floats(&args.input, file, rate, SampleFormat::S24)?
+        }
+    };
     let mut options = ProcessOptions::default();
     (options.format, options.gain, options.force) = (args.format, args.gain, args.force);
-    let report = xtc::process(binaural, &args.output, &filter, &options)?;
-    if let Sound::Recording(input, _) = &sound {
-        terminal::warn(&input.warnings());
-    }
+    let report = xtc::process(made, &args.output, &filter, &options)?;
+    terminal::warn(&report.warnings);
     terminal::say(&format!(
         "{}: {:.1} s for {}, {}",
         args.output.display(),
@@ -148,29 +151,4 @@ pub fn run(args: &Args) -> Result<(), Failure> {
         crate::process::levels(&report, args.gain)
     ));
     Ok(())
-}
-
-/// The two ears as floats in a temporary file, which `--gain auto` can then read twice.
-fn binaural(sound: &mut Sound, head: &Head) -> Result<File, FileError> {
-    let folder = std::env::temp_dir();
-    let failed = FileError::about(&folder);
-    let mut file = BufWriter::new(tempfile::tempfile().map_err(&failed)?);
-    let total = match sound {
-        Sound::Recording(input, _) => input.frames(),
-        Sound::Scene(scene) => Some(scene.frames),
-    };
-    let (mut meter, mut done) = (Meter::new(), 0);
-    let mut store = |[left, right]: [&[f32]; 2]| {
-        done += left.len() as u64;
-        meter.update(done, total);
-        let mut samples = left.iter().zip(right).flat_map(|(left, right)| [left, right]);
-        samples.try_for_each(|sample| file.write_all(&sample.to_le_bytes())).map_err(&failed)
-    };
-    match sound {
-        Sound::Recording(input, place) => {
-            xtc_scene::render_channels(input, *place, head, &mut store)
-        }
-        Sound::Scene(scene) => scene.render(head, &mut store),
-    }?;
-    file.into_inner().map_err(|error| failed(error.into_error()))
 }

@@ -15,11 +15,18 @@ pub fn benches(criterion: &mut Criterion) {
         let samples =
             xtc_shared::noise(index.into()).take(50_000).map(|sample| sample as f32).collect();
         let path = Path { points: vec![(0.0, from), (SECONDS, to)], cartesian: false };
-        Source { samples, start: 0.0, repeats: true, gain: 0.1, path }
+        Source { samples, start: 0.0, repeats: true, gain: 0.1, path, marker: None }
     };
     let (frames, sources) = ((SECONDS * f64::from(RATE)) as u64, (0..64).map(source).collect());
-    let scene =
-        Scene { rate: RATE, frames, doppler: true, air_absorption: true, distance: true, sources };
+    let scene = Scene {
+        rate: RATE,
+        frames,
+        endless: false,
+        doppler: true,
+        air_absorption: true,
+        distance: true,
+        sources,
+    };
     let mut group = group(criterion, "scene");
     group.throughput(elements(frames as usize));
     group.bench_function("64-moving", |bencher| {
@@ -29,7 +36,7 @@ pub fn benches(criterion: &mut Criterion) {
                 sounding += left.iter().filter(|sample| sample.is_normal()).count() as u64;
                 Ok(())
             };
-            scene.render(&xtc::Head::default(), &mut count).unwrap();
+            scene.render(&xtc::Head::default(), None, &mut count).unwrap();
             assert!(sounding > frames * 9 / 10);
         });
     });

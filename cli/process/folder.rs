@@ -50,8 +50,10 @@ impl Client for Terminal<'_> {
 }
 
 pub fn run(args: &Args) -> Result<(), Failure> {
-    if args.report.is_some() || args.raw.is_some() {
-        return Err(Failure::Refused("--report and --raw are for one file, not a folder".into()));
+    if args.report.is_some() || args.raw.is_some() || args.track.is_given() {
+        return Err(Failure::Refused(
+            "--report, --raw and --track are for one file, not a folder".into(),
+        ));
     }
     let started = Instant::now();
     let client = Terminal { args, filters: Mutex::default(), meter: Mutex::new(Meter::new()) };

@@ -23,10 +23,13 @@ mod spectrum;
 #[cfg(test)]
 mod testing;
 
-pub use demo::{DemoPiece, demo_piece};
+pub use demo::{DEMO_RATE, demo_phrases};
 pub use error::DesignError;
-pub use hrtf::Head;
-pub use methods::{Design, design};
+pub use hrtf::{Head, Lattice};
+pub use methods::{Design, can_follow, design, design_toward};
 pub use options::{Delay, DesignOptions, Domain, Method, Preset};
 pub use shaping::{LowPass, Shape};
 pub use speakers::Speakers;
+
+/// Metres a second.
+pub const SPEED_OF_SOUND: f64 = 343.0;

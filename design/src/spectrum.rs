@@ -55,6 +55,12 @@ impl Transform {
     pub fn delay(&self, bin: usize, frames: f64) -> Complex {
         Complex::cis(-TAU * bin as f64 * frames / self.size() as f64)
     }
+
+    /// The same for each bin in turn, at a fraction of the cost.
+    pub fn delays(&self, frames: f64) -> impl Iterator<Item = Complex> + use<> {
+        let step = self.delay(1, frames);
+        std::iter::successors(Some(Complex::ONE), move |turn| Some(turn * step))
+    }
 }
 
 /// The mean of `power` over the third of an octave around each bin.

@@ -1,4 +1,4 @@
-//! The files that both the engine and the designer need: WAV, filter files, and output that
+//! The files that both the engine and the designer need: WAV, filter files, text, and output that
 //! appears whole or not at all.
 //!
 //! Internal to xtc: programs should use the `xtc` crate, whose interface is stable.
@@ -10,6 +10,7 @@ mod error;
 mod filter_file;
 mod iir_file;
 mod output;
+pub mod text;
 pub mod wav;
 
 pub use audio::Audio;

@@ -29,5 +29,5 @@ pub use memory::convolve;
 pub use options::{Align, EngineOptions, Gain, ProcessOptions};
 pub use process::{Progress, Report, process, process_with_progress};
 pub use scheduler::{Outcome, Pass};
-pub use stream::{Stream, StreamControl, bypass};
+pub use stream::{Stream, StreamControl, bypass, cleaned};
 pub use transfer::{ReadAt, Sink, Source, WriteAt};

@@ -23,10 +23,16 @@ impl Air {
     }
 
     pub fn pass(&mut self, samples: &mut [f32], pole: f32) {
-        for sample in samples {
-            *sample = (1.0 - pole) * *sample + pole * self.last;
-            // A dying tail would turn denormal.
-            self.last = if sample.abs() < 1e-20 { 0.0 } else { *sample };
+        if pole == 0.0 {
+            self.last = samples.last().copied().unwrap_or(self.last);
+            return;
         }
+        let mut last = self.last;
+        for sample in samples {
+            last = (1.0 - pole) * *sample + pole * last;
+            *sample = last;
+        }
+        // A dying tail would stay denormal.
+        self.last = if last.abs() < 1e-20 { 0.0 } else { last };
     }
 }

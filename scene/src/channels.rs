@@ -1,12 +1,13 @@
-//! A recording's channels as loudspeakers that stand still. It streams, so any length will do.
+//! A recording's channels as loudspeakers that stand in the room. It streams, so any length will do.
 
 use crate::air::Air;
-use crate::{Listener, Place, REFERENCE_DISTANCE};
-use xtc_design::Head;
+use crate::overlap::{Overlap, file_hop};
+use crate::placer::Placer;
+use crate::tracking::{Pose, Tracker};
+use crate::{Listener, Pair, Place};
+use xtc_design::{Head, Lattice};
 use xtc_files::{FileError, Problem};
 use xtc_host::Input;
-use xtc_shared::FilterMatrix;
-use xtc_worker::{Isa, streaming};
 
 const LFE: u32 = 1 << 3;
 const BACKS: u32 = 0x30;
@@ -28,85 +29,109 @@ fn directions(mask: u32) -> Vec<Option<[f64; 2]>> {
         .collect()
 }
 
-/// Hands what `head` hears of `input` to `listener`. Mono stands at `place`, and other channels
-/// where the file's mask puts them.
+/// Where a mono recording stands.
+#[derive(Clone, Copy)]
+pub struct Mono {
+    /// As seen from the seat.
+    pub place: Place,
+    /// The tracker's marker that it follows instead.
+    pub marker: Option<usize>,
+}
+
+enum Channel {
+    Fixed { responses: Pair, air: Air, pole: f32 },
+    Tracked(Mono, Box<Placer>),
+}
+
+/// Hands what `head` hears of `input` to `listener`. Channels stand where the file's mask puts
+/// them.
 pub fn render_channels(
     input: &mut Input,
-    place: Place,
+    mono: Mono,
     head: &Head,
+    tracker: Option<&dyn Tracker>,
     listener: Listener,
 ) -> Result<(), FileError> {
-    let (channels, rate, path) = (input.channels(), input.rate(), input.path().to_owned());
-    let refuse = |cause: String| Problem::Unsupported(cause).at(&path);
-    let (place, directions) = match (channels, input.channel_mask()) {
-        (1, _) => (place, vec![Some([place.azimuth, place.elevation])]),
-        (_, stated) => {
-            let mask =
-                if stated == 0 { *USUAL_MASKS.get(channels - 2).unwrap_or(&0) } else { stated };
-            (Place { distance: REFERENCE_DISTANCE, ..place }, directions(mask))
+    let (count, rate) = (input.channels(), input.rate());
+    let mut lattice = Lattice::new(head, rate);
+    let taps = lattice.taps();
+    let step = match tracker {
+        Some(_) => file_hop(taps, rate),
+        None => (4 * taps).next_power_of_two() - taps,
+    };
+    let channel = |place: Option<Place>| match place {
+        Some(place) if tracker.is_some() => {
+            Channel::Tracked(Mono { place, ..mono }, Box::new(Placer::new(step, taps, rate)))
+        }
+        Some(place) => {
+            let mut responses = lattice.exact(place.azimuth, place.elevation);
+            responses.iter_mut().flatten().for_each(|tap| *tap *= place.gain() as f32);
+            Channel::Fixed { responses, air: Air::default(), pole: Air::pole(place.distance, rate) }
+        }
+        None => {
+            let responses = lattice.exact(0.0, 0.0).map(|ahead| bass(&ahead));
+            Channel::Fixed { responses, air: Air::default(), pole: 0.0 }
         }
     };
-    if directions.len() < channels {
-        return Err(refuse(format!(
-            "has {channels} channels, and its channel mask places {}; save it with a full mask",
-            directions.len()
-        )));
-    }
+    let mut channels: Vec<_> = places(input, mono.place)?.into_iter().map(channel).collect();
 
-    let (ahead, mut unwanted) = head.responses(0.0, 0.0, rate);
-    let responses = |channel: usize| match directions[..channels].get(channel) {
-        Some(Some([azimuth, elevation])) => {
-            head.responses(azimuth.rem_euclid(360.0), *elevation, rate).0
-        }
-        lfe_or_none => [0, 1]
-            .map(|ear| bass(&ahead[ear], if lfe_or_none.is_some() { 0.5f64.sqrt() } else { 0.0 })),
-    };
-    let mut filters = Vec::new();
-    for first in (0..channels).step_by(2) {
-        let ([a, b], [c, d]) = (responses(first), responses(first + 1));
-        let matrix = FilterMatrix::new([a, b, c, d]).map_err(|error| refuse(error.to_string()))?;
-        filters.push(streaming(&matrix, Isa::best()));
-    }
-
-    let mut airs = [Air::default(), Air::default()];
-    let silence = vec![0.0; unwanted * channels];
+    let (origin, mut overlap, mut done) = (lattice.origin(), Overlap::new(step, taps), 0);
     let mut hear = |samples: &[f32]| {
-        if samples.iter().any(|sample| !sample.is_finite()) {
-            return Err(refuse("holds a sample that is not a finite number; mend the file".into()));
-        }
-        let frames = samples.len() / channels;
-        let row = |channel| {
-            samples
-                .chunks_exact(channels)
-                .map(|frame| *frame.get(channel).unwrap_or(&0.0))
-                .collect::<Vec<_>>()
-        };
-        let [mut sums, mut share] = [(); 2].map(|()| [vec![0.0; frames], vec![0.0; frames]]);
-        for (pair, filter) in filters.iter_mut().enumerate() {
-            filter.process(
-                [&row(2 * pair), &row(2 * pair + 1)],
-                share.each_mut().map(Vec::as_mut_slice),
-            );
-            for (sums, share) in sums.iter_mut().zip(&share) {
-                sums.iter_mut()
-                    .zip(share)
-                    .for_each(|(sum, share)| *sum += place.gain() as f32 * share);
+        let frames = samples.len() / count;
+        let seconds = (done + frames) as f64 / f64::from(rate);
+        let pose = tracker.and_then(|it| it.head(seconds)).unwrap_or(Pose::SEATED);
+        for (index, channel) in channels.iter_mut().enumerate() {
+            let mut row: Vec<_> = samples.iter().skip(index).step_by(count).copied().collect();
+            match channel {
+                Channel::Fixed { responses, air, pole } => {
+                    air.pass(&mut row, *pole);
+                    overlap.add(&row, responses);
+                }
+                Channel::Tracked(Mono { place, marker }, placer) => {
+                    let seen = tracker.zip(*marker).and_then(|(it, at)| it.marker(at, seconds));
+                    let place = pose.sees(seen.unwrap_or(place.cartesian()));
+                    placer.add(&mut row, place, &lattice, &mut overlap);
+                }
             }
         }
-        airs.iter_mut()
-            .zip(&mut sums)
-            .for_each(|(air, row)| air.pass(row, Air::pole(place.distance, rate)));
-        let first = unwanted.min(frames);
-        unwanted -= first;
-        listener(sums.each_ref().map(|row| &row[first..]))
+        lattice.trim();
+        let first = origin.saturating_sub(done).min(frames);
+        done += frames;
+        listener(overlap.advance(frames).map(|row| &row[first..]))
     };
-    input.for_each_piece(&mut hear)?;
-    hear(&silence)
+    let mut waiting = Vec::new();
+    input.for_each_finite_piece(&mut |samples| {
+        waiting.extend_from_slice(samples);
+        let whole = waiting.len() - waiting.len() % (step * count);
+        waiting.drain(..whole).as_slice().chunks(step * count).try_for_each(&mut hear)
+    })?;
+    waiting.resize(waiting.len() + origin * count, 0.0);
+    waiting.chunks(step * count).try_for_each(hear)
+}
+
+/// Each channel's place; `None` for the LFE.
+fn places(input: &Input, mono: Place) -> Result<Vec<Option<Place>>, FileError> {
+    let channels = input.channels();
+    let mask = match (channels, input.channel_mask()) {
+        (1, _) => return Ok(vec![Some(mono)]),
+        (_, 0) => *USUAL_MASKS.get(channels - 2).unwrap_or(&0),
+        (_, stated) => stated,
+    };
+    let directions = directions(mask);
+    let Some(directions) = directions.get(..channels) else {
+        let cause = format!(
+            "has {channels} channels, and its channel mask places {}; save it with a full mask",
+            directions.len()
+        );
+        return Err(Problem::Unsupported(cause).at(input.path()));
+    };
+    let place = |[azimuth, elevation]: [f64; 2]| Place { azimuth, elevation, ..Place::AHEAD };
+    Ok(directions.iter().map(|direction| direction.map(place)).collect())
 }
 
 /// The LFE has no direction, and the head's responses are weak in the bass. So it goes straight to
 /// the ear, at the moment when sound from ahead arrives.
-fn bass(ahead: &[f64], gain: f64) -> Vec<f64> {
+fn bass(ahead: &[f32]) -> Vec<f32> {
     let arrival = (0..ahead.len()).max_by(|&a, &b| ahead[a].abs().total_cmp(&ahead[b].abs()));
-    (0..ahead.len()).map(|tap| if Some(tap) == arrival { gain } else { 0.0 }).collect()
+    (0..ahead.len()).map(|tap| if Some(tap) == arrival { 0.5f32.sqrt() } else { 0.0 }).collect()
 }

@@ -1,9 +1,12 @@
 //! Where a source is, and when.
 
+use glam::DVec3;
+use xtc_design::SPEED_OF_SOUND;
+
 /// A source this many metres away is heard as the head was measured: no louder, later or duller.
 pub const REFERENCE_DISTANCE: f64 = 1.4;
 /// A source nearer than this, in metres, grows no louder.
-const NEAREST: f64 = 0.2;
+pub(crate) const NEAREST: f64 = 0.2;
 
 /// A place as the head sees it, in degrees and metres.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -16,7 +19,15 @@ pub struct Place {
     pub distance: f64,
 }
 
+/// The seconds by which a sound from `distance` is late.
+pub(crate) fn lateness(distance: f64) -> f64 {
+    (distance - REFERENCE_DISTANCE) / SPEED_OF_SOUND
+}
+
 impl Place {
+    /// Straight ahead, at the reference distance.
+    pub const AHEAD: Self = Self { azimuth: 0.0, elevation: 0.0, distance: REFERENCE_DISTANCE };
+
     /// The name and the range of the first coordinate that is out of it.
     pub fn fault(self) -> Option<(&'static str, &'static str)> {
         [
@@ -28,13 +39,20 @@ impl Place {
         .find_map(|(holds, fault)| (!holds).then_some(fault))
     }
 
-    pub(crate) fn of_cartesian([front, left, up]: [f64; 3]) -> Self {
+    /// From metres ahead, to the left and up.
+    pub fn of_cartesian([front, left, up]: [f64; 3]) -> Self {
         let level = front.hypot(left);
         Self {
             azimuth: left.atan2(front).to_degrees(),
             elevation: up.atan2(level).to_degrees(),
             distance: level.hypot(up),
         }
+    }
+
+    pub(crate) fn cartesian(self) -> DVec3 {
+        let (left, front) = self.azimuth.to_radians().sin_cos();
+        let (up, level) = self.elevation.to_radians().sin_cos();
+        DVec3::new(front * level, left * level, up) * self.distance
     }
 
     pub(crate) fn gain(self) -> f64 {
@@ -54,10 +72,7 @@ pub struct Path {
 impl Path {
     /// The source stands still before the first point and after the last.
     pub fn at(&self, seconds: f64) -> Place {
-        let next = self.points.partition_point(|&(time, _)| time <= seconds);
-        let (start, from) = self.points[next.saturating_sub(1)];
-        let (end, to) = self.points[next.min(self.points.len() - 1)];
-        let share = if end > start { (seconds - start) / (end - start) } else { 0.0 };
+        let (from, to, share) = around(&self.points, seconds);
         let point = [0, 1, 2].map(|axis| from[axis] + share * (to[axis] - from[axis]));
         let [azimuth, elevation, distance] = point;
         if self.cartesian {
@@ -66,4 +81,13 @@ impl Path {
             Place { azimuth, elevation, distance }
         }
     }
+}
+
+/// The values before and after `seconds`, and its share of the way between them. There is at least
+/// one point, and their times do not fall.
+pub(crate) fn around<T: Copy>(points: &[(f64, T)], seconds: f64) -> (T, T, f64) {
+    let next = points.partition_point(|&(time, _)| time <= seconds);
+    let (start, from) = points[next.saturating_sub(1)];
+    let (end, to) = points[next.min(points.len() - 1)];
+    (from, to, if end > start { (seconds - start) / (end - start) } else { 0.0 })
 }

@@ -1,150 +1,183 @@
-//! Renders moving sources.
+//! Renders a scene.
 //!
 //! Each source's sound is cut into Hann windows that overlap by half, and each window passes
 //! through the responses of its own moment. The windows sum to one, so a still source is filtered
 //! exactly, and a moving one changes with no step.
 
-use crate::air::Air;
-use crate::ears::{Ears, Pair};
-use crate::{Listener, Path, Place, travel};
+use crate::glide::{Ease, PointGlide};
+use crate::overlap::{Overlap, file_hop, silence};
+use crate::tracking::{Pose, Tracker};
+use crate::voice::{Moment, Voice};
+use crate::{Listener, Pair, Scene};
 use std::f32::consts::PI;
 use std::sync::Arc;
-use xtc_design::Head;
+use xtc_design::{DesignError, Head, Lattice};
 use xtc_files::FileError;
-use xtc_worker::{Isa, mixer};
 
-/// One sound and its way.
-#[derive(Debug, Clone)]
-pub struct Source {
-    /// Mono, at the scene's rate.
-    pub samples: Arc<[f32]>,
-    /// When it starts, in seconds.
-    pub start: f64,
-    /// Whether it starts again at its end.
-    pub repeats: bool,
-    /// A factor.
-    pub gain: f64,
-    /// In the scene's time.
-    pub path: Path,
-}
+/// Live, the tracker is read at least this many times a second.
+const LIVE_LOOKS: usize = 200;
 
-/// Sources round a listener.
-#[derive(Debug, Clone)]
-pub struct Scene {
-    /// Frames a second.
-    pub rate: u32,
-    /// The output's length.
-    pub frames: u64,
-    /// Whether sound takes time to arrive.
-    pub doppler: bool,
-    /// Whether far sources are dull.
-    pub air_absorption: bool,
-    /// Whether far sources are quiet.
-    pub distance: bool,
-    /// What sounds.
-    pub sources: Vec<Source>,
+/// A scene as it plays.
+pub struct Renderer {
+    scene: Scene,
+    rate: u32,
+    lattice: Lattice,
+    tracker: Option<Arc<dyn Tracker>>,
+    pose: Pose,
+    position: PointGlide,
+    /// For each source, with its responses if it never moves.
+    voices: Vec<(Voice, Option<Pair>)>,
+    hann: Vec<f32>,
+    windowed: Vec<f32>,
+    responses: Pair,
+    overlap: Overlap,
+    /// The frame on which the next window is centred.
+    centre: u64,
+    /// The frames of the last hop that are still to be handed out.
+    unread: usize,
 }
 
 impl Scene {
     /// Hands what `head` hears to `listener`, piece by piece.
-    pub fn render(&self, head: &Head, listener: Listener) -> Result<(), FileError> {
-        let mut ears = Ears::new(head, self.rate);
-        let hop =
-            (ears.taps().next_power_of_two() / 2).max(self.rate as usize / 256).next_power_of_two();
-        let length = 2 * hop + ears.taps() - 1;
-        let hann: Vec<_> =
-            (0..2 * hop).map(|n| (PI * n as f32 / (2 * hop) as f32).sin().powi(2)).collect();
-        let mut voices: Vec<_> =
-            self.sources.iter().map(|source| Voice::new(self, source, &ears, hop)).collect();
-        let (mut mix, mut windowed) = (mixer(length, Isa::best()), vec![0.0; 2 * hop]);
-        let mut sums = [vec![0.0; length], vec![0.0; length]];
-        // The first window is centred on frame 0, and the responses start before their time zero.
-        let (mut unwanted, mut wanted, mut centre) = (hop + ears.origin, self.frames, 0);
-        while wanted > 0 {
-            for voice in &mut voices {
-                let place = voice.advance(centre + hop as u64);
-                if voice.recent.iter().any(|&sample| sample != 0.0) {
-                    for (place, (sample, weight)) in
-                        windowed.iter_mut().zip(voice.recent.iter().zip(&hann))
-                    {
-                        *place = sample * weight;
-                    }
-                    let [left, right] = voice.still.as_ref().unwrap_or_else(|| ears.near(place));
-                    mix.add(&windowed, [left, right]);
-                }
-            }
-            mix.drain_into(sums.each_mut().map(Vec::as_mut_slice));
-            let first = unwanted.min(hop);
-            let count = wanted.min((hop - first) as u64);
-            listener(sums.each_ref().map(|row| &row[first..][..count as usize]))?;
-            (unwanted, wanted, centre) = (unwanted - first, wanted - count, centre + hop as u64);
-            for row in &mut sums {
-                row.copy_within(hop.., 0);
-                row[length - hop..].fill(0.0);
-            }
+    pub fn render(
+        &self,
+        head: &Head,
+        tracker: Option<Arc<dyn Tracker>>,
+        listener: Listener,
+    ) -> Result<(), FileError> {
+        let lattice = Lattice::new(head, self.rate);
+        let hop = file_hop(lattice.taps(), self.rate);
+        let mut renderer = Renderer::new(self.clone(), self.rate, lattice, hop, tracker);
+        let mut rows = silence(hop);
+        for start in (0..self.frames).step_by(hop) {
+            let frames = (self.frames - start).min(hop as u64) as usize;
+            let [left, right] = rows.each_mut().map(|row| &mut row[..frames]);
+            renderer.fill(left, right);
+            renderer.lattice.trim();
+            listener([left, right])?;
         }
         Ok(())
     }
 }
 
-/// A source as it reaches the head.
-struct Voice<'a> {
-    scene: &'a Scene,
-    source: &'a Source,
-    /// The responses of one that never moves.
-    still: Option<Pair>,
-    /// The last two hops of its sound.
-    recent: Vec<f32>,
-    /// When the sound that follows those left it, in seconds.
-    departed: f64,
-    air: Air,
-}
+impl Renderer {
+    /// For an audio thread at `rate`: [`Renderer::fill`] then neither allocates nor waits.
+    pub fn live(
+        scene: Scene,
+        head: &Head,
+        rate: u32,
+        tracker: Option<Arc<dyn Tracker>>,
+    ) -> Result<Self, DesignError> {
+        let hop = 1 << (rate as usize / LIVE_LOOKS).max(1).ilog2();
+        let is_still =
+            tracker.is_none() && scene.sources.iter().all(|it| it.path.points.len() == 1);
+        let lattice = if is_still { Lattice::new(head, rate) } else { Lattice::full(head, rate)? };
+        Ok(Self::new(scene, rate, lattice, hop, tracker))
+    }
 
-impl<'a> Voice<'a> {
-    fn new(scene: &'a Scene, source: &'a Source, ears: &Ears, hop: usize) -> Self {
-        let first = source.path.at(0.0);
-        let still =
-            (source.path.points.len() == 1).then(|| ears.exact(first.azimuth, first.elevation));
-        let mut voice = Self {
+    fn new(
+        scene: Scene,
+        rate: u32,
+        lattice: Lattice,
+        hop: usize,
+        tracker: Option<Arc<dyn Tracker>>,
+    ) -> Self {
+        let voices = scene.sources.iter().map(|source| {
+            let marker = tracker.as_ref().zip(source.marker.as_ref());
+            let (first, is_still) =
+                (source.path.at(0.0), source.path.points.len() == 1 && tracker.is_none());
+            (
+                Voice::new(hop, marker.and_then(|(tracker, name)| tracker.find_marker(name))),
+                is_still.then(|| lattice.exact(first.azimuth, first.elevation)),
+            )
+        });
+        // The first window is centred on frame 0, and the responses start before their time zero.
+        let mut unwanted = silence(hop + lattice.origin());
+        let mut renderer = Self {
+            voices: voices.collect(),
+            hann: (0..2 * hop).map(|n| (PI * n as f32 / (2 * hop) as f32).sin().powi(2)).collect(),
+            windowed: vec![0.0; 2 * hop],
+            responses: silence(lattice.taps()),
+            overlap: Overlap::new(2 * hop, lattice.taps()),
+            pose: Pose::SEATED,
+            position: PointGlide::default(),
+            centre: 0,
+            unread: 0,
             scene,
-            source,
-            still,
-            recent: vec![0.0; 2 * hop],
-            departed: 0.0,
-            air: Air::default(),
+            rate,
+            lattice,
+            tracker,
         };
-        voice.departed = voice.departure(0);
-        voice
+        renderer.move_to(0);
+        let [left, right] = &mut unwanted;
+        renderer.fill(left, right);
+        renderer
     }
 
-    fn departure(&self, frame: u64) -> f64 {
-        let heard = frame as f64 / f64::from(self.scene.rate);
-        if self.scene.doppler {
-            travel::departure(&self.source.path, heard, self.departed)
-        } else {
-            heard
+    /// The scene's length at the output's rate, if it has an end.
+    pub fn frames(&self) -> Option<u64> {
+        let Scene { frames, rate, endless, .. } = self.scene;
+        (!endless).then(|| frames * u64::from(self.rate) / u64::from(rate))
+    }
+
+    /// Writes the next frames of both ears.
+    pub fn fill(&mut self, left: &mut [f32], right: &mut [f32]) {
+        let (hop, mut done) = (self.hann.len() / 2, 0);
+        while done < left.len() {
+            if self.unread == 0 {
+                self.add_window();
+                self.unread = hop;
+            }
+            let count = self.unread.min(left.len() - done);
+            for (row, ear) in [&mut *left, &mut *right].into_iter().zip(self.overlap.last()) {
+                row[done..][..count].copy_from_slice(&ear[hop - self.unread..][..count]);
+            }
+            (done, self.unread) = (done + count, self.unread - count);
         }
     }
 
-    /// Adds the hop that ends at frame `end`, and gives the place from which its start came.
-    fn advance(&mut self, end: u64) -> Place {
-        let (Source { samples, start, repeats, gain, path }, scene) = (self.source, self.scene);
-        let times = [self.departed, self.departure(end)];
-        self.departed = times[1];
-        let places = times.map(|time| path.at(time));
-        let positions = times.map(|time| (time - start) * f64::from(scene.rate));
-        let gains = places.map(|place| gain * if scene.distance { place.gain() } else { 1.0 });
+    fn add_window(&mut self) {
+        let hop = self.hann.len() / 2;
+        self.read_pose(self.centre);
+        let centre_pose = self.tracker.is_some().then_some(self.pose);
+        self.centre += hop as u64;
+        self.move_to(self.centre);
+        for (voice, still) in &self.voices {
+            if voice.recent.iter().all(|&sample| sample == 0.0) {
+                continue;
+            }
+            let weighted = voice.recent.iter().zip(&self.hann).map(|(sample, hann)| sample * hann);
+            self.windowed.iter_mut().zip(weighted).for_each(|(place, sample)| *place = sample);
+            if still.is_none() {
+                let place = voice.middle;
+                let place = centre_pose.map_or(place, |pose| pose.sees(place.cartesian()));
+                self.lattice.mix(place.azimuth, place.elevation, &mut self.responses);
+            }
+            self.overlap.add(&self.windowed, still.as_ref().unwrap_or(&self.responses));
+        }
+        self.overlap.advance(hop);
+    }
 
-        let hop = self.recent.len() / 2;
-        self.recent.copy_within(hop.., 0);
-        let [pace, swell] = [positions, gains].map(|[from, to]| (to - from) / hop as f64);
-        for (frame, sample) in (0u32..).map(f64::from).zip(&mut self.recent[hop..]) {
-            *sample = travel::sample(samples, *repeats, positions[0] + frame * pace)
-                * (gains[0] + frame * swell) as f32;
+    fn read_pose(&mut self, frame: u64) {
+        let seconds = frame as f64 / f64::from(self.rate);
+        self.pose = self.tracker.as_ref().and_then(|it| it.head(seconds)).unwrap_or(self.pose);
+    }
+
+    /// Brings every voice up to `frame`, a hop on from the last.
+    fn move_to(&mut self, frame: u64) {
+        self.read_pose(frame);
+        let step = (self.hann.len() / 2) as f64 / f64::from(self.rate);
+        let ease = Ease::distance(step);
+        let moment = Moment {
+            seconds: frame as f64 / f64::from(self.rate),
+            step,
+            ease,
+            rate: self.rate,
+            head: self.position.toward(self.pose.position, ease),
+            tracker: self.tracker.as_deref(),
+        };
+        for ((voice, _), source) in self.voices.iter_mut().zip(&self.scene.sources) {
+            voice.advance(&self.scene, source, &moment);
         }
-        if scene.air_absorption {
-            self.air.pass(&mut self.recent[hop..], Air::pole(places[0].distance, scene.rate));
-        }
-        places[0]
     }
 }

@@ -1,4 +1,4 @@
-//! The audio thread's work: file or device in, the filter, the limiter and the meters.
+//! The audio thread's work: file, scene or device in, the filter, the limiter and the meters.
 
 use rtrb::Consumer;
 use std::sync::atomic::Ordering::Relaxed;
@@ -6,6 +6,8 @@ use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64};
 use std::sync::{Arc, OnceLock};
 use std::time::Instant;
 use xtc::Stream;
+use xtc_scene::Renderer;
+use xtc_scene::follow::Clock;
 
 const RELEASE_SECONDS: f64 = 0.2;
 
@@ -30,12 +32,12 @@ pub struct Meters {
     pub level: Peak,
     /// The share of a callback's time that it took.
     pub load: Peak,
-    pub frames: AtomicU64,
+    pub frames: Clock,
     pub limited_frames: AtomicU64,
     pub dropouts: AtomicU64,
     /// Of the device and the queues, in frames.
     pub latency: AtomicU32,
-    /// Frames of silence since a file's end.
+    /// Frames of silence since the end of a file or a scene.
     pub frames_past_end: AtomicU64,
     pub diverged: AtomicBool,
     pub server_gone: AtomicBool,
@@ -43,10 +45,18 @@ pub struct Meters {
     pub lost: OnceLock<String>,
 }
 
+/// Where the sound comes from.
+pub enum Feed {
+    /// The callback's own buffers.
+    Ports,
+    /// A file, or another device.
+    Queue(Consumer<[f32; 2]>),
+    Scene(Box<Renderer>),
+}
+
 pub struct Chain {
     pub stream: Stream,
-    /// Frames from a file or another device; without it, they come in the callback's own buffers.
-    pub queue: Option<Consumer<[f32; 2]>>,
+    pub feed: Feed,
     pub meters: Arc<Meters>,
     pub rate: u32,
     /// The limiter's gain.
@@ -67,7 +77,20 @@ impl Chain {
     }
 
     fn fetch(&mut self, left: &mut [f32], right: &mut [f32]) {
-        let Some(queue) = &mut self.queue else { return };
+        let queue = match &mut self.feed {
+            Feed::Ports => return,
+            Feed::Queue(queue) => queue,
+            Feed::Scene(scene) => {
+                let left_to_play = scene
+                    .frames()
+                    .unwrap_or(u64::MAX)
+                    .saturating_sub(self.meters.frames.load(Relaxed));
+                let frames = left_to_play.min(left.len() as u64) as usize;
+                scene.fill(&mut left[..frames], &mut right[..frames]);
+                self.meters.frames_past_end.fetch_add((left.len() - frames) as u64, Relaxed);
+                return [left, right].into_iter().for_each(|row| row[frames..].fill(0.0));
+            }
+        };
         let (ended, mut missing) = (queue.is_abandoned(), 0);
         for (left, right) in left.iter_mut().zip(right) {
             let frame = queue.pop();

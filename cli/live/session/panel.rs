@@ -9,6 +9,8 @@ pub enum Key {
     Bypass,
     /// Degrees to move each speaker outward.
     Widen(f64),
+    /// Take the head's pose for the seat.
+    Centre,
     Quit,
 }
 
@@ -18,12 +20,13 @@ pub struct Panel {
 }
 
 impl Panel {
-    pub fn open() -> Self {
+    pub fn open(can_centre: bool) -> Self {
         let has_terminal = io::stdin().is_terminal() && io::stderr().is_terminal();
         if has_terminal {
-            crate::terminal::say(
-                "keys: b or space bypasses, + and - change the speaker angle, q quits",
-            );
+            let centre = if can_centre { ", c centres the tracker" } else { "" };
+            crate::terminal::say(&format!(
+                "keys: b or space bypasses, + and - change the speaker angle{centre}, q quits"
+            ));
         }
         Self { interactive: has_terminal && terminal::enable_raw_mode().is_ok() }
     }
@@ -45,6 +48,7 @@ impl Panel {
             KeyCode::Char('+' | '=') | KeyCode::Right | KeyCode::Up => Some(Key::Widen(1.0)),
             KeyCode::Char('-') | KeyCode::Left | KeyCode::Down => Some(Key::Widen(-1.0)),
             KeyCode::Char('c') if key.modifiers == KeyModifiers::CONTROL => Some(Key::Quit),
+            KeyCode::Char('c') => Some(Key::Centre),
             KeyCode::Char('q') | KeyCode::Esc => Some(Key::Quit),
             _ => None,
         }

@@ -1,7 +1,7 @@
 //! ALSA, CoreAudio and WASAPI, through cpal.
 
 use super::Running;
-use super::chain::{Chain, Meters};
+use super::chain::{Chain, Feed, Meters};
 use cpal::traits::{DeviceTrait, HostTrait, StreamTrait};
 use cpal::{Device, ErrorKind, FromSample, Sample, SampleFormat, SizedSample, StreamConfig};
 use rtrb::{Producer, RingBuffer};
@@ -79,7 +79,7 @@ impl Speakers {
             cushion = (CUSHION_SECONDS * f64::from(self.rate())) as u32;
             let (mut producer, consumer) = RingBuffer::new(3 * cushion as usize);
             (0..cushion).for_each(|_| _ = producer.push([0.0; 2]));
-            chain.queue = Some(consumer);
+            chain.feed = Feed::Queue(consumer);
             let meters = chain.meters.clone();
             streams.push(
                 by_format!(usual.sample_format(), record(&device, config, producer, meters))

@@ -2,16 +2,13 @@
 
 use super::bands::Grid;
 use super::{Analysis, Sides};
-use crate::DesignError;
 use crate::error::check_range;
 use crate::hrtf::Direction;
 use crate::matrix::{Matrix, to_bins};
 use crate::plant::Plant;
 use crate::resample::Timed;
 use crate::spectrum::Transform;
-
-/// Metres a second.
-const SPEED_OF_SOUND: f64 = 343.0;
+use crate::{DesignError, SPEED_OF_SOUND};
 
 /// Where the head is, against the place that the speakers' directions are given from.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]

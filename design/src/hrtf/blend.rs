@@ -31,20 +31,26 @@ impl Blender {
 
     /// The response `share` of the way from `from` to `to`.
     pub fn blend(&self, from: &[f64], to: &[f64], share: f64) -> Vec<f64> {
-        let taps = from.len();
+        let (spectra, lag) = self.compare(from, to);
+        let [early, late] = [(0, share, 1.0 - share), (1, share - 1.0, share)].map(
+            |(index, shift, weight): (usize, f64, f64)| {
+                let turns = self.padded.delays(shift * lag);
+                spectra[index].iter().zip(turns).map(move |(bin, turn)| bin * turn * weight)
+            },
+        );
+        let mut blended = self.padded.taps(early.zip(late).map(|(early, late)| early + late), 0);
+        blended.truncate(from.len());
+        blended
+    }
+
+    /// Both spectra, and the frames by which `to` arrives after `from`.
+    pub fn compare(&self, from: &[f64], to: &[f64]) -> ([Vec<Complex>; 2], f64) {
         let in_room = holds_room(from, self.rate) || holds_room(to, self.rate);
         let direct = in_room.then(|| [from, to].map(|response| self.direct_spectrum(response)));
         let spectra = [from, to].map(|response| self.padded.spectrum(response, 0));
         let [first, second] = direct.as_ref().unwrap_or(&spectra);
         let lag = self.lag(first, second);
-        let [from, to] = spectra;
-        let bins = from.iter().zip(&to).enumerate().map(|(bin, (from, to))| {
-            from * self.padded.delay(bin, share * lag) * (1.0 - share)
-                + to * self.padded.delay(bin, (share - 1.0) * lag) * share
-        });
-        let mut blended = self.padded.taps(bins, 0);
-        blended.truncate(taps);
-        blended
+        (spectra, lag)
     }
 
     fn direct_spectrum(&self, response: &[f64]) -> Vec<Complex> {
@@ -53,7 +59,6 @@ impl Blender {
         self.padded.spectrum(&direct, 0)
     }
 
-    /// The frames by which `to` arrives after `from`.
     fn lag(&self, from: &[Complex], to: &[Complex]) -> f64 {
         let middle = self.oversampled.size() / 2;
         let cross_spectrum = from.iter().zip(to).map(|(from, to)| from.conj() * to);

@@ -5,6 +5,7 @@ mod blend;
 mod direction;
 mod head;
 mod kemar;
+mod lattice;
 mod rings;
 mod scatter;
 mod sofa;
@@ -16,6 +17,7 @@ use std::sync::OnceLock;
 use blend::Blender;
 pub(crate) use direction::Direction;
 pub use head::Head;
+pub use lattice::Lattice;
 use rings::{Between, Rings};
 
 /// Farther than this from any measurement, in degrees, a response is a guess.
@@ -118,15 +120,16 @@ impl HrtfSet {
         })
     }
 
+    fn blender(&self) -> &Blender {
+        self.blender.get_or_init(|| Blender::new(self.measurements.taps(), self.rate()))
+    }
+
     fn blend<T>(&self, between: Between<T>, pair_of: impl Fn(T) -> Pair) -> Pair {
         match between {
             Between::At(only) => pair_of(only),
             Between::Two { from, to, share } => {
-                let blender = self
-                    .blender
-                    .get_or_init(|| Blender::new(self.measurements.taps(), self.rate()));
                 let (from, to) = (pair_of(from), pair_of(to));
-                [0, 1].map(|ear| blender.blend(&from[ear], &to[ear], share))
+                [0, 1].map(|ear| self.blender().blend(&from[ear], &to[ear], share))
             }
         }
     }

@@ -79,6 +79,23 @@ pub fn design(options: &DesignOptions, rate: u32) -> Result<Design, DesignError>
     Ok(Design { filter: filter.with_design(record), notes })
 }
 
+/// Whether these options can be designed again and again for a head that moves.
+pub fn can_follow(options: &DesignOptions) -> bool {
+    let method = options.method;
+    options.head.has_directions() && method != Method::Race && method.algorithm().is_none()
+}
+
+/// As [`design`], for speakers at any azimuths and elevations, even crossed ones.
+pub fn design_toward(
+    options: &DesignOptions,
+    rate: u32,
+    speakers: [[f64; 2]; 2],
+) -> Result<Filter, DesignError> {
+    let speakers = speakers.map(|[azimuth, elevation]| Direction { azimuth, elevation });
+    let settings = Settings::resolve(options, rate)?;
+    solve(options.method, options.head.set(), speakers, &settings)?.into_filter(rate)
+}
+
 fn solve(
     method: Method,
     head: &HrtfSet,

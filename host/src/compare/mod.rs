@@ -1,6 +1,5 @@
 //! Compares an output with a reference: audio, a MAT file, raw doubles or text columns.
 
-mod encoding;
 mod fit;
 mod mat;
 mod octave;

@@ -1,6 +1,5 @@
 //! What Octave's plain `save` writes: named variables as text.
 
-use super::encoding;
 use super::text::{Numbers, table};
 use super::variables::{Class, Variable};
 use xtc_files::Problem;
@@ -15,7 +14,7 @@ pub fn is_octave(text: &str) -> bool {
 
 /// Reads every variable. The fields of a struct come out under their own names.
 pub fn parse(bytes: &[u8]) -> Result<Vec<Variable>, Problem> {
-    let text = encoding::decode(bytes);
+    let text = xtc_files::text::decode(bytes);
     let lines: Vec<_> = (1..).zip(text.lines()).collect();
     let sections = lines.chunk_by(|_, (_, next)| !next.starts_with(NAME));
     sections.filter(|section| section[0].1.starts_with(NAME)).map(variable).collect()

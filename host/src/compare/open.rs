@@ -1,7 +1,7 @@
 //! Tells what a file is from its first bytes, and opens it as a signal.
 
 use super::signal::{Layout, Packed, Signal};
-use super::{MAX_BYTES, Options, encoding, mat, octave, raw, text, variables};
+use super::{MAX_BYTES, Options, mat, octave, raw, text, variables};
 use crate::input::{Decoded, Opened, has_audio_signature};
 use std::fs::File;
 use std::io::{self, Read, Seek};
@@ -28,8 +28,8 @@ pub fn reference(path: &Path, output: &Signal, options: &Options) -> Result<Vec<
         return Err(Problem::Malformed("is empty; save the reference again".into()));
     } else if mat::is_mat(&start) {
         from(mat::parse(&whole(&file)?)?, "MAT file")?
-    } else if encoding::is_text(&start) {
-        let text = encoding::decode(&whole(&file)?);
+    } else if xtc_files::text::is_text(&start) {
+        let text = xtc_files::text::decode(&whole(&file)?);
         match octave::is_octave(&text) {
             true => from(octave::parse(text.as_bytes())?, "Octave text")?,
             false => from(vec![text::parse(text.as_bytes(), output.channels)?], "text")?,

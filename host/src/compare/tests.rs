@@ -1,6 +1,6 @@
 //! The parsers on byte slices.
 
-use super::{encoding, parse_mat, parse_octave, parse_text};
+use super::{parse_mat, parse_octave, parse_text};
 
 macro_rules! fixture {
     ($name:literal) => {
@@ -28,7 +28,7 @@ fn every_spelling_of_a_table_gives_the_same_numbers() {
         b"% saved\n|0.5|-0.25|\n# half\n|0|+0.001|\n",
     ] {
         let shown = String::from_utf8_lossy(bytes);
-        assert!(encoding::is_text(bytes), "{shown}");
+        assert!(xtc_files::text::is_text(bytes), "{shown}");
         let table = parse_text(bytes, 2).unwrap();
         assert_eq!((table.rows, table.values), (2, vec![0.5, 0.0, -0.25, 0.001]), "{shown}");
     }
@@ -61,7 +61,7 @@ fn doubtful_text_is_refused_by_line() {
 #[test]
 fn a_repeated_double_is_not_text() {
     for value in [0.0, 0.1, 0.3, -0.7, 0.5_f64] {
-        assert!(!encoding::is_text(&value.to_le_bytes().repeat(64)), "{value}");
+        assert!(!xtc_files::text::is_text(&value.to_le_bytes().repeat(64)), "{value}");
     }
 }
 

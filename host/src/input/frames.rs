@@ -6,8 +6,8 @@ use crate::Source;
 use crate::transfer::read_fully;
 use std::fs::File;
 use std::path::Path;
-use xtc_files::FileError;
 use xtc_files::wav::Spec;
+use xtc_files::{FileError, Problem};
 use xtc_shared::SampleFormat;
 
 const PIECE_FRAMES: usize = 4096;
@@ -32,6 +32,29 @@ impl Input {
             file.metadata().map_err(FileError::about(name))?.len() / spec.frame_bytes() as u64;
         let samples = Samples::Stored(Stored { file, offset: 0, shape: Shape::of(spec) }, frames);
         Ok(Self { origin: Some(origin), ..Self::untagged(name, spec, samples, None) })
+    }
+
+    /// Floats as for [`Input::of_floats`] that stand in for this input, and take over its tags.
+    pub fn replaced_by(self, file: File) -> Result<Self, FileError> {
+        let floats = Self::of_floats(&self.path, file, self.rate(), self.natural_format())?;
+        Ok(Self { tags: self.tags, declared_frames: self.declared_frames, ..floats })
+    }
+
+    /// As [`Input::for_each_piece`], but a sample that is not a finite number is an error.
+    pub fn for_each_finite_piece(
+        &mut self,
+        take: &mut dyn FnMut(&[f32]) -> Result<(), FileError>,
+    ) -> Result<(), FileError> {
+        let (path, channels, mut done) = (self.path.clone(), self.channels(), 0);
+        self.for_each_piece(&mut |piece| {
+            if let Some(index) = piece.iter().position(|sample| !sample.is_finite()) {
+                let frame = (done + index) / channels;
+                let cause = format!("frame {frame} is not a finite number; mend the file");
+                return Err(Problem::Malformed(cause).at(&path));
+            }
+            done += piece.len();
+            take(piece)
+        })
     }
 
     pub fn channels(&self) -> usize {

@@ -164,7 +164,8 @@ impl Stream {
     }
 }
 
-fn cleaned(sample: f32) -> f32 {
+/// A live sample as it is safe to filter.
+pub fn cleaned(sample: f32) -> f32 {
     let usable = sample.is_finite() && sample.abs() >= SIZES[0];
     if usable { sample.clamp(-SIZES[1], SIZES[1]) } else { 0.0 }
 }
@@ -173,6 +174,13 @@ impl StreamControl {
     /// Prepares `filter` on this thread. The stream fades it in over 50 ms.
     pub fn set_filter(&mut self, filter: &Filter) {
         self.waiting = Some(Box::new(Voice::new(filter, self.adapt)));
+        self.tend();
+    }
+
+    /// As [`StreamControl::set_filter`], for one that sounds `ring_out` frames past its input.
+    #[doc(hidden)]
+    pub fn set_convolver(&mut self, convolver: Box<dyn xtc_worker::Streaming>, ring_out: usize) {
+        self.waiting = Some(Box::new(Voice::of(convolver, ring_out)));
         self.tend();
     }
 

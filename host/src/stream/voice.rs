@@ -33,6 +33,10 @@ impl Voice {
         Self { kind, ring_out: filter.impulse_response().taps() }
     }
 
+    pub fn of(convolver: Box<dyn Streaming>, ring_out: usize) -> Self {
+        Self { kind: Kind::Fir(convolver), ring_out }
+    }
+
     /// Adds the first `frames` of `input`, filtered, to `sums`. False if the filter has diverged.
     pub fn add(&mut self, input: &Piece, frames: usize, sums: &mut Piece) -> bool {
         let (mut output, mut sound) = ([[0.0; PIECE]; 2], true);

@@ -1,4 +1,6 @@
-//! The Pure Data library `xtc`, with the object `[xtc~]`.
+//! The Pure Data library `xtc`, with the objects `[xtc~]`, `[xtc.binaural~]` and `[xtc.pose]`.
 
+mod binaural;
 mod canceller;
 mod ffi;
+mod pose;

@@ -8,7 +8,7 @@ use bytemuck::{cast_slice, cast_slice_mut};
 use xtc_shared::AlignedBuf;
 
 /// A sum of convolutions.
-pub trait Mix {
+pub trait Mix: Send {
     /// Adds `sound` through `responses`.
     fn add(&mut self, sound: &[f32], responses: [&[f32]; 2]);
     /// Adds the sum to the start of `output`, as far as that reaches, and begins a new one.

@@ -11,7 +11,7 @@ pub fn is_text(start: &[u8]) -> bool {
     !text.contains(is_binary) && ascii > foreign && (has_lines || foreign * 16 < ascii)
 }
 
-/// The text, with `\n` for every line end. Only digits matter, so a code page is not resolved.
+/// The text, with `\n` for every line end. A code page is taken for Latin-1.
 pub fn decode(bytes: &[u8]) -> String {
     let utf16 = |unit: fn([u8; 2]) -> u16| {
         let units: Vec<_> = bytes.as_chunks().0.iter().copied().map(unit).collect();

@@ -1,0 +1,40 @@
+//! What binaural sound is played on.
+
+use crate::failure::Failure::{self, Refused};
+use crate::filter_args::FilterArgs;
+use xtc::{Filter, FilterMatrix};
+use xtc_scene::follow::Rig;
+
+xtc_shared::named_enum! {
+    /// The choices of `--for`.
+    pub enum Playback {
+        Speakers = "speakers",
+        Headphones = "headphones",
+    }
+}
+
+impl Playback {
+    /// The canceller, and its rig if it follows a head.
+    pub fn canceller(
+        self,
+        args: &FilterArgs,
+        is_tracked: bool,
+        rate: u32,
+    ) -> Result<(Filter, Option<Rig>), Failure> {
+        match (self, args.first_given_but_the_head()) {
+            (Self::Speakers, _) if is_tracked => args.rig(rate).map(|(it, rig)| (it, Some(rig))),
+            (Self::Speakers, _) => Ok((args.filter(rate)?, None)),
+            (Self::Headphones, None) => Ok((identity(rate)?, None)),
+            (Self::Headphones, Some(flag)) => Err(Refused(format!(
+                "{flag} is for the canceller, which --for headphones leaves out"
+            ))),
+        }
+    }
+}
+
+/// The filter that changes nothing, for sound that needs only the engine's gain and formats.
+pub fn identity(rate: u32) -> Result<Filter, Failure> {
+    FilterMatrix::new([1.0, 0.0, 0.0, 1.0].map(|tap| vec![tap]))
+        .and_then(|matrix| Filter::new(matrix, rate))
+        .map_err(|error| Refused(error.to_string()))
+}

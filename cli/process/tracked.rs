@@ -1,0 +1,35 @@
+//! `xtc process --track`.
+
+use super::{Args, levels};
+use crate::failure::Failure;
+use crate::playback::identity;
+use crate::spool::{check_output, spool};
+use crate::terminal;
+use xtc::Align;
+use xtc_scene::follow::FileFollower;
+
+pub fn run(args: &Args) -> Result<(), Failure> {
+    let mut inputs = args.filter.files();
+    inputs.extend(args.track.file().into_iter().chain([args.input.as_path()]));
+    check_output(&args.output, args.force, &inputs)?;
+    let mut input = args.open()?;
+    let tracker = args.track.recording(&[])?.expect("--track was given");
+    let (filter, rig) = args.filter.rig(input.rate())?;
+    let follower = FileFollower::new(&filter, &rig, tracker, args.align == Align::Auto, args.tail);
+
+    let channels = input.channels();
+    let file = spool(input.frames(), Some(follower), |listener| {
+        input.for_each_finite_piece(&mut |samples| {
+            let [left, right]: [Vec<_>; 2] = [0, channels - 1]
+                .map(|side| samples[side..].iter().step_by(channels).copied().collect());
+            listener([&left, &right])
+        })
+    })?;
+    terminal::warn(&input.warnings());
+    let plain = identity(input.rate())?;
+    let report = xtc::process(input.replaced_by(file)?, &args.output, &plain, &args.options())?;
+    terminal::warn(&report.warnings);
+    let (name, seconds) = (args.output.display(), report.seconds());
+    terminal::say(&format!("{name}: {seconds:.1} s, tracked, {}", levels(&report, args.gain)));
+    Ok(())
+}

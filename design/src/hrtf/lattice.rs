@@ -1,0 +1,250 @@
+//! A head's responses in any direction, fast enough for every step of every moving source.
+//!
+//! The true blend is done once for each node of a lattice. A node is kept at each quarter of a
+//! frame's delay, so lining up four nodes' arrival times and mixing them is one weighted sum.
+
+use std::array::from_fn;
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use super::arrival::frames;
+use super::{Direction, Head, Pair};
+use crate::DesignError;
+use crate::resample::Timed;
+use crate::spectrum::Transform;
+
+/// Degrees from one node to the next, each way.
+const STEP: f64 = 5.0;
+const COLUMNS: usize = 72;
+/// From straight down to straight up.
+const ROWS: usize = 37;
+const PHASES: usize = 4;
+/// No node is moved by more than this many seconds.
+const REACH_SECONDS: f64 = 0.000_5;
+const MAX_BYTES: usize = 1 << 30;
+
+/// One head at one rate. Nodes are made as they are first needed.
+pub struct Lattice {
+    head: Head,
+    rate: u32,
+    taps: usize,
+    origin: usize,
+    /// Frames kept before and after a node's taps.
+    margin: usize,
+    transform: Transform,
+    nodes: Vec<OnceLock<Node>>,
+    made: AtomicUsize,
+}
+
+struct Node {
+    /// At the head's own rate.
+    blended: Pair,
+    /// By ear and by fraction of a frame.
+    delayed: [[Vec<f32>; PHASES]; 2],
+    /// The frames by which each ear hears the next node to the left later, and the next above.
+    lags: [OnceLock<[f64; 2]>; 2],
+}
+
+impl Lattice {
+    /// An empty lattice.
+    pub fn new(head: &Head, rate: u32) -> Self {
+        let ([ahead, _], origin) = head.responses(0.0, 0.0, rate);
+        let (taps, margin) = (ahead.len(), frames(REACH_SECONDS, rate) + 2);
+        Self {
+            head: head.clone(),
+            rate,
+            taps,
+            origin,
+            margin,
+            transform: Transform::new((taps + 4 * margin).next_power_of_two()),
+            nodes: (0..ROWS * COLUMNS).map(|_| OnceLock::new()).collect(),
+            made: AtomicUsize::new(0),
+        }
+    }
+
+    /// A lattice with every node, whose [`Lattice::mix`] neither allocates nor waits.
+    pub fn full(head: &Head, rate: u32) -> Result<Self, DesignError> {
+        crate::error::check_rate(rate)?;
+        let lattice = Self::new(head, rate);
+        if lattice.bytes(ROWS * COLUMNS) > MAX_BYTES {
+            return Err(DesignError::Failed(format!(
+                "responses of {} taps are past the limit of 1 GiB for live sources; use a lower \
+                 rate or a shorter --hrtf",
+                lattice.taps
+            )));
+        }
+        let threads = std::thread::available_parallelism().map_or(1, usize::from);
+        let cells: Vec<_> = (0..(ROWS - 1) * COLUMNS).collect();
+        std::thread::scope(|scope| {
+            for share in cells.chunks(cells.len().div_ceil(threads)) {
+                scope.spawn(|| share.iter().for_each(|&first| _ = lattice.cell(first)));
+            }
+        });
+        Ok(lattice)
+    }
+
+    /// The length of every response.
+    pub fn taps(&self) -> usize {
+        self.taps
+    }
+
+    /// The index of time zero in every response.
+    pub fn origin(&self) -> usize {
+        self.origin
+    }
+
+    /// Forgets the nodes if they take too much memory.
+    pub fn trim(&mut self) {
+        if self.bytes(self.made.load(Relaxed)) > MAX_BYTES {
+            self.nodes.fill_with(OnceLock::new);
+            self.made.store(0, Relaxed);
+        }
+    }
+
+    /// The true blend, for a source that never moves.
+    pub fn exact(&self, azimuth: f64, elevation: f64) -> [Vec<f32>; 2] {
+        let (pair, _) = self.head.responses(azimuth.rem_euclid(360.0), elevation, self.rate);
+        pair.map(|ear| ear.into_iter().map(|tap| tap as f32).collect())
+    }
+
+    /// Writes both ears' responses to `pair`, whose rows are [`Lattice::taps`] long.
+    pub fn mix(&self, azimuth: f64, elevation: f64, pair: &mut [Vec<f32>; 2]) {
+        let across = azimuth.rem_euclid(360.0) / STEP;
+        let up = (elevation.clamp(-90.0, 90.0) + 90.0) / STEP;
+        let (column, row) = ((across as usize).min(COLUMNS - 1), (up as usize).min(ROWS - 2));
+        let (across, up) = (across - column as f64, up - row as f64);
+        let (corners, [bottom, top, first, second]) = self.cell(row * COLUMNS + column);
+        for (ear, mixed) in pair.iter_mut().enumerate() {
+            let rise = first[ear] + across * (second[ear] - first[ear]);
+            let terms: [[_; 2]; 4] = from_fn(|corner| {
+                let (across, up) = (across - (corner % 2) as f64, up - (corner / 2) as f64);
+                let shift = across * [bottom, top][corner / 2][ear] + up * rise;
+                let weight = (1.0 - across.abs()) * (1.0 - up.abs());
+                self.shifted(&corners[corner].delayed[ear], shift, weight)
+            });
+            weighted_sum(from_fn(|term| terms[term / 2][term % 2]), mixed);
+        }
+    }
+
+    /// The two rows, and their weights, that make a response `shift` frames late.
+    fn shifted<'a>(
+        &self,
+        delayed: &'a [Vec<f32>; PHASES],
+        shift: f64,
+        weight: f64,
+    ) -> [(&'a [f32], f32); 2] {
+        let reach = (self.margin - 1) as f64;
+        let steps = (shift.clamp(-reach, reach) + self.margin as f64) * PHASES as f64;
+        let (step, beyond) = (steps as usize, steps - (steps as usize) as f64);
+        [(step, 1.0 - beyond), (step + 1, beyond)].map(|(step, share)| {
+            (&delayed[step % PHASES][2 * self.margin - step / PHASES..], (share * weight) as f32)
+        })
+    }
+
+    /// The corners from node `first` on, and the lags along the bottom, the top and both sides.
+    fn cell(&self, first: usize) -> ([&Node; 4], [[f64; 2]; 4]) {
+        let second = first / COLUMNS * COLUMNS + (first + 1) % COLUMNS;
+        let corners = [first, second, first + COLUMNS, second + COLUMNS].map(|at| self.node(at));
+        let set = self.head.set();
+        let lags = [(0, 1, 0), (2, 3, 0), (0, 2, 1), (1, 3, 1)].map(|(from, to, way)| {
+            let [from, to]: [&Node; 2] = [from, to].map(|corner: usize| corners[corner]);
+            *from.lags[way].get_or_init(|| {
+                let lag =
+                    |ear: usize| set.blender().compare(&from.blended[ear], &to.blended[ear]).1;
+                from_fn(|ear: usize| lag(ear) * f64::from(self.rate) / f64::from(set.rate()))
+            })
+        });
+        (corners, lags)
+    }
+
+    fn node(&self, index: usize) -> &Node {
+        self.nodes[index].get_or_init(|| {
+            self.made.fetch_add(1, Relaxed);
+            let (set, [column, row]) = (self.head.set(), [index % COLUMNS, index / COLUMNS]);
+            let blended = set.pair(Direction {
+                azimuth: STEP * column as f64,
+                elevation: STEP * row as f64 - 90.0,
+            });
+            let timed =
+                Timed { responses: blended.clone(), rate: set.rate(), origin: set.origin() };
+            let delayed = timed.resampled(self.rate).responses.map(|taps| self.phases(&taps));
+            Node { blended, delayed, lags: Default::default() }
+        })
+    }
+
+    fn phases(&self, taps: &[f64]) -> [Vec<f32>; PHASES] {
+        let spectrum = self.transform.spectrum(taps, 0);
+        from_fn(|phase| {
+            let turns = self.transform.delays(phase as f64 / PHASES as f64);
+            let bins = spectrum.iter().zip(turns).map(|(bin, turn)| bin * turn);
+            let delayed = self.transform.taps(bins, self.margin);
+            delayed[..self.taps + 2 * self.margin].iter().map(|&tap| tap as f32).collect()
+        })
+    }
+
+    fn bytes(&self, nodes: usize) -> usize {
+        let blended = self.head.set().measurements.taps() * size_of::<f64>();
+        nodes * 2 * (blended + PHASES * (self.taps + 2 * self.margin) * size_of::<f32>())
+    }
+}
+
+fn weighted_sum(terms: [(&[f32], f32); 8], sums: &mut [f32]) {
+    let [a, b, c, d, e, f, g, h] = terms.map(|(row, _)| row);
+    let n = sums.len();
+    // Cut to one length here, so that the loop has no bounds checks and is vectorised.
+    let rows = [&a[..n], &b[..n], &c[..n], &d[..n], &e[..n], &f[..n], &g[..n], &h[..n]];
+    for tap in 0..n {
+        let term = |index: usize| terms[index].1 * rows[index][tap];
+        sums[tap] = ((term(0) + term(1)) + (term(2) + term(3)))
+            + ((term(4) + term(5)) + (term(6) + term(7)));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn mixed(lattice: &Lattice, azimuth: f64, elevation: f64) -> Vec<f32> {
+        let mut pair = from_fn(|_| vec![0.0; lattice.taps()]);
+        lattice.mix(azimuth, elevation, &mut pair);
+        pair.concat()
+    }
+
+    fn error_db(actual: &[f32], expected: &[f32]) -> f32 {
+        let error: f32 = actual.iter().zip(expected).map(|(a, b)| (a - b).powi(2)).sum();
+        10.0 * (error / expected.iter().map(|tap| tap * tap).sum::<f32>()).log10()
+    }
+
+    #[test]
+    fn nodes_are_the_true_blend_and_the_rest_is_near_it() {
+        for rate in [44_100, 48_000] {
+            let lattice = Lattice::new(&Head::default(), rate);
+            for (azimuth, elevation, limit) in [
+                (30.0, 0.0, -120.0),
+                (-5.0, 90.0, -120.0),
+                (720.0, -90.0, -120.0),
+                (-1e-20, 0.0, -120.0),
+                (32.3, 0.0, -35.0),
+                (-61.0, 13.0, -25.0),
+                (359.0, -22.0, -25.0),
+            ] {
+                let exact = lattice.exact(azimuth, elevation).concat();
+                let db = error_db(&mixed(&lattice, azimuth, elevation), &exact);
+                assert!(db < limit, "{db} dB at {azimuth}, {elevation}");
+            }
+        }
+    }
+
+    #[test]
+    fn there_is_no_step_from_one_cell_to_the_next() {
+        let (lattice, mut random) =
+            (Lattice::new(&Head::default(), 44_100), fastrand::Rng::with_seed(8));
+        for _ in 0..10 {
+            let (edge, along) =
+                (STEP * f64::from(random.i32(-17..18)), 160.0 * random.f64() - 80.0);
+            let across = [-1e-6, 1e-6].map(|side| mixed(&lattice, 2.0 * edge + side, along));
+            let up = [-1e-6, 1e-6].map(|side| mixed(&lattice, 2.0 * along, edge + side));
+            assert!([across, up].iter().all(|[a, b]| error_db(a, b) < -90.0), "{edge}, {along}");
+        }
+    }
+}

@@ -1,0 +1,50 @@
+//! Sounds, and their ways through the room.
+
+use crate::Path;
+use std::sync::Arc;
+
+/// One sound and its way.
+#[derive(Debug, Clone)]
+pub struct Source {
+    /// Mono, at the scene's rate.
+    pub samples: Arc<[f32]>,
+    /// When it starts, in seconds.
+    pub start: f64,
+    /// Whether it starts again at its end.
+    pub repeats: bool,
+    /// A factor.
+    pub gain: f64,
+    /// In the scene's time.
+    pub path: Path,
+    /// The tracker's marker that it follows. Its path holds until that is first seen.
+    pub marker: Option<String>,
+}
+
+/// Sources round a listener.
+#[derive(Debug, Clone)]
+pub struct Scene {
+    /// Frames a second.
+    pub rate: u32,
+    /// The output's length at that rate.
+    pub frames: u64,
+    /// Whether it plays on, when live, because a source follows a marker and repeats.
+    pub endless: bool,
+    /// Whether sound takes time to arrive.
+    pub doppler: bool,
+    /// Whether far sources are dull.
+    pub air_absorption: bool,
+    /// Whether far sources are quiet.
+    pub distance: bool,
+    /// What sounds.
+    pub sources: Vec<Source>,
+}
+
+impl Scene {
+    /// The markers that its sources follow, each once.
+    pub fn markers(&self) -> Vec<String> {
+        let mut names: Vec<_> = self.sources.iter().filter_map(|it| it.marker.clone()).collect();
+        names.sort();
+        names.dedup();
+        names
+    }
+}

@@ -1,0 +1,193 @@
+//! Scene files: versioned TOML, and the recordings that it names.
+
+mod document;
+
+use crate::path::lateness;
+use crate::tracking::marker_name;
+use crate::{Path, REFERENCE_DISTANCE, Scene, Source};
+use document::{Document, Entry, Label, MAX_SECONDS, Text};
+use std::collections::HashMap;
+use std::path::PathBuf;
+use std::sync::Arc;
+use toml::Spanned;
+use xtc_files::text::{decode, read_whole};
+use xtc_files::{FileError, Problem};
+use xtc_host::Input;
+
+const VERSION: i64 = 1;
+const MAX_SOURCES: usize = 256;
+const MAX_FILE_BYTES: u64 = 64 << 20;
+/// The most samples of all recordings together, which are held in memory.
+const MAX_SAMPLES: usize = 1 << 29;
+/// Seconds after the last sound, for the head's responses to die away.
+const RING_OUT: f64 = 0.05;
+
+/// A scene file that has been checked, before its recordings are read.
+pub struct Description {
+    text: Text,
+    document: Document,
+    /// With no samples yet.
+    sources: Vec<Source>,
+}
+
+impl Description {
+    /// Checks a scene file's bytes.
+    pub fn parse(bytes: &[u8]) -> Result<Self, Problem> {
+        let text = Text(decode(bytes));
+        // The version is read alone first, since a later one may have other keys.
+        let Label { version } = text.read()?;
+        if *version.get_ref() != VERSION {
+            return Err(text.fault(
+                version.span().start,
+                format!("this xtc reads `version` {VERSION}; update xtc"),
+            ));
+        }
+        let document: Document = text.read()?;
+        if !(1..=MAX_SOURCES).contains(&document.source.len()) {
+            let offset = document.source.get(MAX_SOURCES).map_or(0, |entry| entry.span().start);
+            return Err(text.fault(offset, format!("the limit is 1 to {MAX_SOURCES} of `source`")));
+        }
+        text.number("duration", &document.duration, [0.0, MAX_SECONDS])?;
+        let source = |entry| source(&text, entry, document.doppler != Some(false));
+        let sources = document.source.iter().map(source).collect::<Result<_, Problem>>()?;
+        Ok(Self { text, document, sources })
+    }
+
+    /// The scene, with the mono samples and the rate that `recording` gives for each `file`.
+    pub fn with_recordings(
+        mut self,
+        mut recording: impl FnMut(&str) -> Result<(Arc<[f32]>, u32), FileError>,
+    ) -> Result<Scene, Problem> {
+        let mut rate = None;
+        for (entry, source) in self.document.source.iter().zip(&mut self.sources) {
+            let file = &entry.get_ref().file;
+            let fault = |cause| self.text.fault(file.span().start, format!("`file`: {cause}"));
+            let (samples, own) = recording(file.get_ref()).map_err(|it| fault(it.to_string()))?;
+            let first = *rate.get_or_insert(own);
+            if own != first {
+                let cause = format!("is at {own} Hz and the first source at {first}; resample it");
+                return Err(fault(cause));
+            }
+            source.samples = samples;
+        }
+        let (rate, document) = (rate.expect("there is a source"), self.document);
+        let is_on = |switch: Option<bool>| switch != Some(false);
+        let end = |source: &Source| {
+            let played = source.start + source.samples.len() as f64 / f64::from(rate);
+            let last = source
+                .path
+                .points
+                .last()
+                .filter(|_| source.repeats)
+                .map_or(played, |point| point.0.max(played));
+            last + RING_OUT
+                + if is_on(document.doppler) {
+                    lateness(source.path.at(last).distance)
+                } else {
+                    0.0
+                }
+        };
+        let seconds = document.duration.as_ref().map(|given| *given.get_ref());
+        let seconds = seconds.unwrap_or_else(|| self.sources.iter().map(end).fold(0.0, f64::max));
+        Ok(Scene {
+            rate,
+            frames: (seconds * f64::from(rate)).round() as u64,
+            endless: document.duration.is_none()
+                && self.sources.iter().any(|source| source.repeats && source.marker.is_some()),
+            doppler: is_on(document.doppler),
+            air_absorption: is_on(document.air_absorption),
+            distance: is_on(document.distance),
+            sources: self.sources,
+        })
+    }
+}
+
+fn source(text: &Text, entry: &Spanned<Entry>, doppler: bool) -> Result<Source, Problem> {
+    let Entry { start, gain, repeats, path, marker, .. } = entry.get_ref();
+    let path = match (path, marker) {
+        (Some(path), _) => text.path(path, doppler)?,
+        (None, Some(_)) => {
+            Path { points: vec![(0.0, [0.0, 0.0, REFERENCE_DISTANCE])], cartesian: false }
+        }
+        (None, None) => {
+            return Err(text.fault(entry.span().start, "a `source` needs a `path` or a `marker`"));
+        }
+    };
+    let marker = marker.as_ref().map(|name| {
+        marker_name(name.get_ref())
+            .map_err(|cause| text.fault(name.span().start, format!("`marker`: {cause}")))
+    });
+    Ok(Source {
+        samples: Arc::default(),
+        start: text.number("start", start, [0.0, MAX_SECONDS])?.unwrap_or(0.0),
+        repeats: *repeats,
+        gain: 10f64.powf(text.number("gain", gain, [-200.0, 200.0])?.unwrap_or(0.0) / 20.0),
+        path,
+        marker: marker.transpose()?,
+    })
+}
+
+/// The mean of a recording's channels, and its rate.
+fn mono(path: &std::path::Path, room: &mut usize) -> Result<(Arc<[f32]>, u32), FileError> {
+    let (mut input, mut samples) = (Input::open_any(path)?, Vec::new());
+    let channels = input.channels();
+    input.for_each_finite_piece(&mut |piece| {
+        *room = room.checked_sub(piece.len() / channels).ok_or_else(|| {
+            let cause = format!("takes the scene past its limit of {MAX_SAMPLES} recorded frames");
+            Problem::OverLimit(cause).at(path)
+        })?;
+        samples.extend(
+            piece.chunks_exact(channels).map(|frame| frame.iter().sum::<f32>() / channels as f32),
+        );
+        Ok(())
+    })?;
+    Ok((samples.into(), input.rate()))
+}
+
+/// Whether a file's name says that it is a scene.
+pub fn is_scene(path: &std::path::Path) -> bool {
+    path.extension().is_some_and(|it| it.eq_ignore_ascii_case("toml"))
+}
+
+/// Reads a scene file and its recordings, and names those too.
+pub fn load_scene(path: &std::path::Path) -> Result<(Scene, Vec<PathBuf>), FileError> {
+    // With the dot, a recording named `-` is not standard input.
+    let folder = path.parent().filter(|folder| *folder != "").unwrap_or(".".as_ref());
+    let (mut recordings, mut room) = (HashMap::new(), MAX_SAMPLES);
+    let recording = |name: &str| {
+        // Either slash, so that a scene from Windows works everywhere.
+        let path = folder.join(name.replace('\\', "/"));
+        if !recordings.contains_key(&path) {
+            recordings.insert(path.clone(), mono(&path, &mut room)?);
+        }
+        Ok(recordings[&path].clone())
+    };
+    let scene = read_whole(path, MAX_FILE_BYTES)
+        .and_then(|bytes| Description::parse(&bytes)?.with_recordings(recording))
+        .map_err(FileError::about(path))?;
+    Ok((scene, recordings.into_keys().collect()))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn mutated_scenes_are_read_or_refused_by_line() {
+        let (original, mut random) =
+            (include_bytes!("../../../tests/fixtures/scenes/v1.toml"), fastrand::Rng::with_seed(8));
+        let mut refused = 0;
+        for _ in 0..1500 {
+            let mut bytes = original.to_vec();
+            for _ in 0..random.usize(1..4) {
+                bytes[random.usize(..original.len())] =
+                    *random.choice(b"0123456789-.,=[]{}\"\n#einfa ").unwrap();
+            }
+            if let Err(problem) = Description::parse(&bytes) {
+                assert!(problem.to_string().starts_with("line "), "{problem}");
+                refused += 1;
+            }
+        }
+        assert!((100..1500).contains(&refused));
+    }
+}
