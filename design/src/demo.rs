@@ -53,7 +53,7 @@ fn equaliser(transform: &Transform) -> Vec<f64> {
         head.pair(Direction { azimuth, elevation: 0.0 }).map(|taps| transform.spectrum(&taps, 0))
     });
     let power = |bin: usize| spectra.iter().flatten().map(|ear| ear[bin].norm_sqr()).sum();
-    let shared = third_octave_means((0..=transform.size() / 2).map(power));
+    let shared = third_octave_means((0..spectra[0][0].len()).map(power));
     let floor = 1e-3 * shared.iter().copied().fold(0.0, f64::max);
     shared.iter().map(|power| (power + floor).sqrt().recip()).collect()
 }

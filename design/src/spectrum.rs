@@ -63,20 +63,35 @@ impl Transform {
     }
 }
 
-/// The mean of `power` over the third of an octave around each bin.
-pub(crate) fn third_octave_means(power: impl IntoIterator<Item = f64>) -> Vec<f64> {
-    let half_band = 2f64.powf(1.0 / 6.0);
-    let mut sums = vec![0.0];
-    for value in power {
-        sums.push(sums[sums.len() - 1] + value);
+/// The bins within a third of an octave around each bin.
+pub(crate) struct ThirdOctaves(Vec<[u32; 2]>);
+
+impl ThirdOctaves {
+    pub fn new(bins: usize) -> Self {
+        let half_band = 2f64.powf(1.0 / 6.0);
+        let edges = |bin: f64| {
+            [(bin / half_band + 0.5) as u32, ((bin * half_band + 1.5) as u32).min(bins as u32)]
+        };
+        Self((0..bins).map(|bin| edges(bin as f64)).collect())
     }
-    let bins = sums.len() - 1;
-    let mean = |bin: usize| {
-        let start = (bin as f64 / half_band + 0.5) as usize;
-        let end = ((bin as f64 * half_band + 1.5) as usize).min(bins);
-        (sums[end] - sums[start]) / (end - start) as f64
-    };
-    (0..bins).map(mean).collect()
+
+    /// The mean of `power`, which has a value for each bin, in each bin's band.
+    pub fn means(&self, power: impl IntoIterator<Item = f64>) -> Vec<f64> {
+        let (mut sums, mut sum) = (vec![0.0; self.0.len() + 1], 0.0);
+        for (place, value) in sums[1..].iter_mut().zip(power) {
+            sum += value;
+            *place = sum;
+        }
+        let mean = |&[start, end]: &[u32; 2]| {
+            (sums[end as usize] - sums[start as usize]) / f64::from(end - start)
+        };
+        self.0.iter().map(mean).collect()
+    }
+}
+
+/// [`ThirdOctaves::means`] for one use.
+pub(crate) fn third_octave_means(power: impl ExactSizeIterator<Item = f64>) -> Vec<f64> {
+    ThirdOctaves::new(power.len()).means(power)
 }
 
 /// A raised cosine from 1, up to `start`, down to 0, from `end` on.

@@ -14,9 +14,3 @@ pub(crate) fn response_at(taps: &[f64], origin: usize, frequency: f64) -> Comple
     let phase = |index: usize| -TAU * frequency * (index as f64 - origin as f64);
     taps.iter().enumerate().map(|(index, &tap)| Complex::from_polar(tap, phase(index))).sum()
 }
-
-/// The level in dB of the third of an octave around `centre` cycles a frame.
-pub(crate) fn band_level(taps: &[f64], centre: f64) -> f64 {
-    let power = |step| response_at(taps, 0, centre * (f64::from(step) / 48.0).exp2()).norm_sqr();
-    10.0 * ((-8..=8).map(power).sum::<f64>() / 17.0).log10()
-}

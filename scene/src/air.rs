@@ -27,10 +27,17 @@ impl Air {
             self.last = samples.last().copied().unwrap_or(self.last);
             return;
         }
-        let mut last = self.last;
-        for sample in samples {
-            last = (1.0 - pole) * *sample + pole * last;
-            *sample = last;
+        let (mut last, passed) = (self.last, 1.0 - pole);
+        // Two frames at once, so that each product need not wait for the one before.
+        let (pairs, rest) = samples.as_chunks_mut();
+        for [first, second] in pairs {
+            let (a, b) = (passed * *first, passed * *second);
+            (*first, *second) = (a + pole * last, (b + pole * a) + (pole * pole) * last);
+            last = *second;
+        }
+        if let [sample] = rest {
+            *sample = passed * *sample + pole * last;
+            last = *sample;
         }
         // A dying tail would stay denormal.
         self.last = if last.abs() < 1e-20 { 0.0 } else { last };

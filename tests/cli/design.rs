@@ -53,6 +53,19 @@ fn the_demo_writes_two_equally_loud_pieces_and_keeps_foreign_files() {
     assert!(plain.len() > 5 * 44_100 && plain.len() == cancelled.len() && plain != cancelled);
     assert!(energy(&plain) > 100.0 && (energy(&plain) / energy(&cancelled) - 1.0).abs() < 0.01);
 
+    // The cues: straight ahead, far left and far right.
+    let [ahead, left, right] = [0, 70_560, 176_400].map(|start| {
+        let ear = |ear| {
+            plain[start..][..44_100].iter().map(|it: &[f64; 2]| it[ear] * it[ear]).sum::<f64>()
+        };
+        10.0 * (ear(0) / ear(1)).log10()
+    });
+    assert!(ahead.abs() < 0.01 && left > 3.0 && right < -3.0, "{ahead} {left} {right}");
+    folder.ok("render scene/scene.toml again.wav --for headphones --format f32");
+    let again = folder.read_wav::<2>("again.wav");
+    let gain = (energy(&plain) / energy(&again)).sqrt();
+    assert_close(&plain, &again.iter().map(|it| it.map(|x| x * gain)).collect::<Frames>(), 1e-4);
+
     folder.ok("demo .");
     folder.write("cancelled.wav", "mine");
     folder.refused("demo .", "--force");

@@ -1,22 +1,9 @@
 //! `xtc render`, judged against published figures and the laws of acoustics.
 
+use crate::signals::*;
 use crate::support::*;
-use std::f64::consts::TAU;
 
 const DRY: &str = "--for headphones --format f32 --force";
-const RATE: f64 = 44_100.0;
-
-fn impulse<const CHANNELS: usize>(channel: usize) -> Vec<[f64; CHANNELS]> {
-    let mut frames = vec![[0.0; CHANNELS]; 600];
-    frames[0][channel] = 0.5;
-    frames
-}
-
-fn tone(seconds: f64) -> Vec<[f64; 1]> {
-    (0..(seconds * RATE) as u32)
-        .map(|n| [0.25 * (TAU * 1000.0 * f64::from(n) / RATE).sin()])
-        .collect()
-}
 
 fn render(folder: &Folder, line: &str) -> Frames {
     folder.ok(&format!("render {line} out.wav {DRY}"));
@@ -29,24 +16,6 @@ fn scene_of(folder: &Folder, head: &str, file: &str, path: &str) -> Frames {
         format!("version = 1\n{head}\n[[source]]\nfile = '{file}'\npath = [{path}]\n"),
     );
     render(folder, "scene.toml")
-}
-
-/// The amplitude of one ear's sound at `hertz`, under a squared Hann window.
-fn amplitude(frames: &[[f64; 2]], ear: usize, hertz: f64) -> f64 {
-    let length = frames.len() as f64;
-    let terms = frames.iter().zip(0..).map(|(frame, n): (_, u32)| {
-        let (weight, (sin, cos)) = (
-            (TAU / 2.0 * f64::from(n) / length).sin().powi(4),
-            (TAU * hertz * f64::from(n) / RATE).sin_cos(),
-        );
-        (weight * frame[ear] * cos, weight * frame[ear] * sin)
-    });
-    let (re, im) = terms.fold((0.0, 0.0), |(re, im), (a, b)| (re + a, im + b));
-    f64::hypot(re, im) / (length * 3.0 / 16.0)
-}
-
-fn energy_db(frames: &[[f64; 2]], ear: usize) -> f64 {
-    10.0 * frames.iter().map(|frame| frame[ear].powi(2)).sum::<f64>().log10()
 }
 
 #[test]
@@ -102,10 +71,7 @@ fn an_approaching_source_is_heard_higher_unless_doppler_is_off() {
     folder.write_wav("tone.wav", &tone(1.5), 0);
     for (switch, expected) in [("", 1061.9), ("doppler = false", 1000.0)] {
         let heard = scene_of(&folder, switch, "tone.wav", "{ x = 40 }, { time = 1.5, x = 10 }");
-        let rises = (20_000..60_000).filter(|&n| heard[n][0] < 0.0 && heard[n + 1][0] >= 0.0);
-        let rises: Vec<_> =
-            rises.map(|n| n as f64 + heard[n][0] / (heard[n][0] - heard[n + 1][0])).collect();
-        let hertz = RATE * (rises.len() - 1) as f64 / (rises[rises.len() - 1] - rises[0]);
+        let hertz = pitch(&heard[20_000..60_000]);
         println!("{hertz:.2} Hz");
         assert!((hertz / expected - 1.0).abs() < 1e-4, "{hertz} Hz");
     }
@@ -117,18 +83,7 @@ fn a_circling_tone_leaves_nothing_an_octave_away() {
     let folder = Folder::new();
     folder.write_wav("tone.wav", &tone(1.3), 0);
     let heard = scene_of(&folder, "", "tone.wav", "{ azimuth = 0 }, { time = 2, azimuth = 720 }");
-    let (mut tone, mut stray) = (0.0f64, 0.0f64);
-    for (stretch, ear) in
-        heard[2000..50_000].windows(2048).step_by(2048).flat_map(|it| [(it, 0), (it, 1)])
-    {
-        tone = tone.max(amplitude(stretch, ear, 1000.0));
-        let far = (1..=20)
-            .map(|step| 25 * step)
-            .chain((80..160).map(|step| 25 * step))
-            .chain((4..20).map(|step| 1000 * step));
-        stray = far.map(|hertz| amplitude(stretch, ear, hertz.into())).fold(stray, f64::max);
-    }
-    let db = 20.0 * (stray / tone).log10();
+    let db = stray_db(&heard[2000..50_000]);
     println!("{db:.1} dB");
     assert!(db < -60.0, "{db} dB");
 }
@@ -190,6 +145,8 @@ fn a_version_1_scene_reads_the_same_from_windows_and_its_errors_name_line_and_ke
         ("gain = -6", "gian = -6", "line 11: unknown field `gian`"),
         ("gain = -6", "gain = 'low'", "line 11: `gain`"),
         ("elevation = 10", "elevation = 100", "line 13: `elevation`"),
+        ("gain = -6", "marker = 'a b'", "line 11: `marker`"),
+        ("path = [{ time = 0, x = 5", "# ", "line 18: a `source` needs"),
         ("time = 4", "time = 0", "line 14: `time`"),
         ("x = -5", "x = -500", "line 21: the source nears the speed"),
         ("tone.wav\"\nstart", "none.wav\"\nstart", "line 19: `file`"),

@@ -17,6 +17,7 @@ mod recursive;
 mod simd;
 mod stateful;
 mod streaming;
+mod weighted;
 
 pub use error::WorkError;
 pub use exact::mend_first_frames;
@@ -28,6 +29,7 @@ pub use recursive::Recursion;
 pub use simd::{Isa, Real, Simd, UnsupportedSimd};
 pub use stateful::LearnerSlot;
 pub use streaming::{Streaming, streaming};
+pub use weighted::weighted_sum;
 
 /// The SPU program of `worker/spu`, to be loaded at address 0 of a local store and run from there.
 pub const SPU_IMAGE: &[u8] = include_bytes!("../spu/fir.bin");

@@ -3,19 +3,27 @@
 //! Adding responses that arrive at different times makes a comb filter, so both are first moved
 //! to the blended arrival time. Only the difference of the two times matters, and the peak of the
 //! cross-correlation finds it even at the shadowed ear, where an onset is hard to tell.
+//!
+//! Sound reaches that ear by several ways, which no one shift lines up. So the blend is then
+//! equalised, by third octaves, to the level in dB that lies between the two.
 
 use super::arrival::{frames, gate, holds_room, onset};
-use crate::spectrum::{Complex, Transform};
+use crate::spectrum::{Complex, ThirdOctaves, Transform};
 
 /// Points a frame at which the cross-correlation is searched.
 const OVERSAMPLING: usize = 4;
 /// In a room only this many seconds are correlated, lest a reflection pass for the arrival.
 const DIRECT_SECONDS: f64 = 0.003;
+/// A smoothed correction falls a little short, and is made this many times.
+const ROUNDS: usize = 8;
+/// The most by which one round changes the power, either way.
+const MOST_CORRECTION: f64 = 2.0;
 
 pub(super) struct Blender {
     /// Twice as long as a response, so that nothing wraps around.
     padded: Transform,
     oversampled: Transform,
+    bands: ThirdOctaves,
     rate: u32,
 }
 
@@ -25,6 +33,7 @@ impl Blender {
         Self {
             padded: Transform::new(size),
             oversampled: Transform::new(size * OVERSAMPLING),
+            bands: ThirdOctaves::new(size / 2 + 1),
             rate,
         }
     }
@@ -38,7 +47,9 @@ impl Blender {
                 spectra[index].iter().zip(turns).map(move |(bin, turn)| bin * turn * weight)
             },
         );
-        let mut blended = self.padded.taps(early.zip(late).map(|(early, late)| early + late), 0);
+        let mut bins: Vec<_> = early.zip(late).map(|(early, late)| early + late).collect();
+        self.equalise(&mut bins, &spectra, share);
+        let mut blended = self.padded.taps(bins, 0);
         blended.truncate(from.len());
         blended
     }
@@ -51,6 +62,30 @@ impl Blender {
         let [first, second] = direct.as_ref().unwrap_or(&spectra);
         let lag = self.lag(first, second);
         (spectra, lag)
+    }
+
+    fn equalise(&self, bins: &mut [Complex], neighbours: &[Vec<Complex>; 2], share: f64) {
+        let [from, to] =
+            neighbours.each_ref().map(|it| self.bands.means(it.iter().map(Complex::norm_sqr)));
+        let between =
+            |(from, to): (f64, f64)| from * f64::from(((to / from) as f32).powf(share as f32));
+        let wanted: Vec<_> = from.into_iter().zip(to).map(between).collect();
+        let mut gains = vec![1.0; bins.len()];
+        for _ in 0..ROUNDS {
+            let found =
+                self.bands.means(bins.iter().zip(&gains).map(|(bin, gain)| bin.norm_sqr() * gain));
+            let changes = wanted.iter().zip(found).map(|(wanted, found)| match wanted / found {
+                change if change > 0.0 => change.clamp(MOST_CORRECTION.recip(), MOST_CORRECTION),
+                // Beside silence there is no level in dB, and the plain blend stands.
+                _ => 1.0,
+            });
+            // A bin lies in many bands, and takes the mean of what they ask.
+            gains
+                .iter_mut()
+                .zip(self.bands.means(changes))
+                .for_each(|(gain, change)| *gain *= change);
+        }
+        bins.iter_mut().zip(gains).for_each(|(bin, gain)| *bin *= gain.sqrt());
     }
 
     fn direct_spectrum(&self, response: &[f64]) -> Vec<Complex> {
@@ -84,7 +119,7 @@ mod tests {
     #[test]
     fn two_pulses_blend_into_one_between_them() {
         let blended = Blender::new(64, 44_100).blend(&pulse(20.0, 1.0), &pulse(33.3, 3.0), 0.25);
-        for (actual, expected) in blended.iter().zip(pulse(23.325, 1.5)) {
+        for (actual, expected) in blended.iter().zip(pulse(23.325, 3f64.powf(0.25))) {
             assert!((actual - expected).abs() < 1e-3);
         }
     }

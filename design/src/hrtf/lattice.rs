@@ -7,6 +7,8 @@ use std::array::from_fn;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
+use xtc_worker::{Isa, weighted_sum};
+
 use super::arrival::frames;
 use super::{Direction, Head, Pair};
 use crate::DesignError;
@@ -15,7 +17,16 @@ use crate::spectrum::Transform;
 
 /// Degrees from one node to the next, each way.
 const STEP: f64 = 5.0;
-const COLUMNS: usize = 72;
+/// The azimuths in stretches, each with its first column and its step. At the sides the shadowed
+/// ear's response changes fast, and the steps are halved.
+const STRETCHES: [(f64, usize, f64); 5] = [
+    (0.0, 0, STEP),
+    (55.0, 11, STEP / 2.0),
+    (125.0, 39, STEP),
+    (235.0, 61, STEP / 2.0),
+    (305.0, 89, STEP),
+];
+const COLUMNS: usize = 100;
 /// From straight down to straight up.
 const ROWS: usize = 37;
 const PHASES: usize = 4;
@@ -32,6 +43,7 @@ pub struct Lattice {
     /// Frames kept before and after a node's taps.
     margin: usize,
     transform: Transform,
+    isa: Isa,
     nodes: Vec<OnceLock<Node>>,
     made: AtomicUsize,
 }
@@ -57,6 +69,7 @@ impl Lattice {
             origin,
             margin,
             transform: Transform::new((taps + 4 * margin).next_power_of_two()),
+            isa: Isa::best(),
             nodes: (0..ROWS * COLUMNS).map(|_| OnceLock::new()).collect(),
             made: AtomicUsize::new(0),
         }
@@ -109,7 +122,7 @@ impl Lattice {
 
     /// Writes both ears' responses to `pair`, whose rows are [`Lattice::taps`] long.
     pub fn mix(&self, azimuth: f64, elevation: f64, pair: &mut [Vec<f32>; 2]) {
-        let across = azimuth.rem_euclid(360.0) / STEP;
+        let across = column_at(azimuth.rem_euclid(360.0));
         let up = (elevation.clamp(-90.0, 90.0) + 90.0) / STEP;
         let (column, row) = ((across as usize).min(COLUMNS - 1), (up as usize).min(ROWS - 2));
         let (across, up) = (across - column as f64, up - row as f64);
@@ -122,7 +135,7 @@ impl Lattice {
                 let weight = (1.0 - across.abs()) * (1.0 - up.abs());
                 self.shifted(&corners[corner].delayed[ear], shift, weight)
             });
-            weighted_sum(from_fn(|term| terms[term / 2][term % 2]), mixed);
+            weighted_sum(self.isa, from_fn(|term| terms[term / 2][term % 2]), mixed);
         }
     }
 
@@ -162,7 +175,7 @@ impl Lattice {
             self.made.fetch_add(1, Relaxed);
             let (set, [column, row]) = (self.head.set(), [index % COLUMNS, index / COLUMNS]);
             let blended = set.pair(Direction {
-                azimuth: STEP * column as f64,
+                azimuth: azimuth_of(column),
                 elevation: STEP * row as f64 - 90.0,
             });
             let timed =
@@ -188,16 +201,16 @@ impl Lattice {
     }
 }
 
-fn weighted_sum(terms: [(&[f32], f32); 8], sums: &mut [f32]) {
-    let [a, b, c, d, e, f, g, h] = terms.map(|(row, _)| row);
-    let n = sums.len();
-    // Cut to one length here, so that the loop has no bounds checks and is vectorised.
-    let rows = [&a[..n], &b[..n], &c[..n], &d[..n], &e[..n], &f[..n], &g[..n], &h[..n]];
-    for tap in 0..n {
-        let term = |index: usize| terms[index].1 * rows[index][tap];
-        sums[tap] = ((term(0) + term(1)) + (term(2) + term(3)))
-            + ((term(4) + term(5)) + (term(6) + term(7)));
-    }
+fn column_at(azimuth: f64) -> f64 {
+    let (start, first, step) =
+        *STRETCHES.iter().rfind(|it| it.0 <= azimuth).unwrap_or(&STRETCHES[0]);
+    first as f64 + (azimuth - start) / step
+}
+
+fn azimuth_of(column: usize) -> f64 {
+    let (start, first, step) =
+        *STRETCHES.iter().rfind(|it| it.1 <= column).unwrap_or(&STRETCHES[0]);
+    start + (column - first) as f64 * step
 }
 
 #[cfg(test)]

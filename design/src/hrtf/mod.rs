@@ -138,7 +138,7 @@ impl HrtfSet {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::testing::band_level;
+    use crate::spectrum::{Complex, Transform};
 
     fn pair(azimuth: f64, elevation: f64) -> Pair {
         HrtfSet::kemar().pair(Direction { azimuth, elevation })
@@ -166,23 +166,41 @@ mod tests {
         }
     }
 
+    /// Both ears' third-octave levels in dB, from 100 Hz to 16 kHz.
+    fn levels(transform: &Transform, pair: Pair) -> Vec<f64> {
+        let bin = |band: f64| (1000.0 * (band / 3.0).exp2() / 44_100.0 * 4096.0).ceil() as usize;
+        let level = |spectrum: &[Complex], band: f64| {
+            let bins = &spectrum[bin(band - 0.5)..bin(band + 0.5)];
+            10.0 * bins.iter().map(Complex::norm_sqr).sum::<f64>().log10()
+        };
+        let spectra = pair.map(|taps| transform.spectrum(&taps, 0));
+        spectra.iter().flat_map(|it| (-10..=12).map(|band| level(it, band.into()))).collect()
+    }
+
     #[test]
-    fn halfway_responses_have_no_comb() {
-        for (from, to) in [
-            ((30.0, 0.0), (35.0, 0.0)),
-            ((-5.0, 0.0), (0.0, 0.0)),
-            ((55.0, 0.0), (60.0, 0.0)),
-            ((20.0, 10.0), (20.0, 20.0)),
-        ] {
-            let halfway = pair((from.0 + to.0) / 2.0, (from.1 + to.1) / 2.0);
-            let (first, second) = (pair(from.0, from.1), pair(to.0, to.1));
-            for (ear, band) in (0..2).flat_map(|ear| (-7..12).map(move |band| (ear, band))) {
-                let centre = 1000.0 * (f64::from(band) / 3.0).exp2() / 44_100.0;
-                let level = |pair: &Pair| band_level(&pair[ear], centre);
-                let error = level(&halfway) - (level(&first) + level(&second)) / 2.0;
-                assert!(error.abs() < 1.5, "{error} dB in band {band}, ear {ear}, {from:?}");
+    #[cfg_attr(target_arch = "powerpc64", ignore = "too slow in emulation")]
+    fn halfway_between_any_neighbours_each_band_is_near_their_mean() {
+        let (head, transform) = (HrtfSet::kemar(), Transform::new(4096));
+        let levels = |at| levels(&transform, head.pair(at));
+        let round = head.directions.windows(2).map(|pair| [pair[0], pair[1]]);
+        let round = round.filter(|[from, to]| from.elevation == to.elevation);
+        let up = head
+            .directions
+            .iter()
+            .map(|&at| [at, Direction { elevation: at.elevation + 10.0, ..at }]);
+        let mut worst = 0.0f64;
+        for [from, to] in round.chain(up.filter(|[_, to]| head.directions.contains(to))) {
+            let halfway = levels(Direction {
+                azimuth: from.azimuth.midpoint(to.azimuth),
+                elevation: from.elevation.midpoint(to.elevation),
+            });
+            for (index, (first, second)) in levels(from).into_iter().zip(levels(to)).enumerate() {
+                let error = halfway[index] - first.midpoint(second);
+                worst = worst.max(error.abs());
+                assert!(error.abs() < 1.5, "{error} dB in band {index}, from {from} to {to}");
             }
         }
+        println!("{worst:.2} dB");
     }
 
     #[test]
