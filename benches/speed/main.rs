@@ -8,6 +8,7 @@ mod kernel;
 mod pipeline;
 mod scene;
 mod stream;
+mod tracking;
 
 use criterion::measurement::WallTime;
 use criterion::{BenchmarkGroup, Criterion, SamplingMode, Throughput};
@@ -72,5 +73,6 @@ fn main() {
     adaptive::benches(&mut criterion);
     stream::benches(&mut criterion);
     scene::benches(&mut criterion);
+    tracking::benches(&mut criterion);
     criterion.final_summary();
 }

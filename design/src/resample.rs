@@ -7,6 +7,8 @@ use std::array::from_fn;
 use std::f64::consts::PI;
 use std::sync::LazyLock;
 
+use crate::spectrum::dot;
+
 /// Zero crossings of the windowed sinc on either side.
 const CROSSINGS: usize = 64;
 /// Table entries from one crossing to the next.
@@ -44,35 +46,87 @@ impl<const N: usize> Timed<N> {
         if rate == self.rate {
             return self;
         }
-        // Lengths are in input frames unless they count outputs.
-        let stride = f64::from(self.rate) / f64::from(rate);
-        let bandwidth = CUTOFF / stride.max(1.0);
-        let reach = CROSSINGS as f64 / bandwidth;
-        let outputs = |frames: usize| ((frames as f64 + reach) / stride).ceil() as usize;
-        let origin = outputs(self.origin);
-        let length = origin + outputs(self.taps() - self.origin);
-
-        let kernel = KERNEL.as_slice();
-        let mut responses = from_fn(|_| Vec::with_capacity(length));
-        for index in 0..length {
-            let centre = (index as f64 - origin as f64) * stride + self.origin as f64;
-            let start = (centre - reach).ceil().max(0.0) as usize;
-            let end = ((centre + reach + 1.0).max(0.0) as usize).min(self.taps());
-            let mut sums = [0.0; N];
-            for tap in start..end {
-                let position = (tap as f64 - centre).abs() * bandwidth * STEPS as f64;
-                let step = (position as usize).min(CROSSINGS * STEPS);
-                let slope = kernel[step + 1] - kernel[step];
-                let weight = kernel[step] + slope * (position - step as f64);
+        let resampling = Resampling::new(&self, rate);
+        let (mut responses, mut weights) =
+            (from_fn(|_| Vec::with_capacity(resampling.length)), Vec::new());
+        for index in 0..resampling.length {
+            let (start, mut sums) = (resampling.weigh(index, &mut weights), [0.0; N]);
+            for (tap, weight) in (start..).zip(&weights) {
                 for (sum, input) in sums.iter_mut().zip(&self.responses) {
                     *sum += weight * input[tap];
                 }
             }
             for (output, sum) in responses.iter_mut().zip(sums) {
-                output.push(sum * bandwidth * stride);
+                output.push(sum * resampling.bandwidth * resampling.stride);
             }
         }
-        Self { responses, rate, origin }
+        Self { responses, rate, origin: resampling.origin }
+    }
+}
+
+/// How responses of one length map to another rate. Lengths are in input frames unless they count
+/// outputs.
+struct Resampling {
+    taps: usize,
+    input_origin: usize,
+    stride: f64,
+    bandwidth: f64,
+    reach: f64,
+    /// Of the output.
+    origin: usize,
+    length: usize,
+}
+
+impl Resampling {
+    fn new<const N: usize>(input: &Timed<N>, rate: u32) -> Self {
+        let (taps, input_origin) = (input.taps(), input.origin);
+        let stride = f64::from(input.rate) / f64::from(rate);
+        let bandwidth = CUTOFF / stride.max(1.0);
+        let reach = CROSSINGS as f64 / bandwidth;
+        let outputs = |frames: usize| ((frames as f64 + reach) / stride).ceil() as usize;
+        let origin = outputs(input_origin);
+        let length = origin + outputs(taps - input_origin);
+        Self { taps, input_origin, stride, bandwidth, reach, origin, length }
+    }
+
+    /// Sets the `weights` of one output, and gives the tap at which they start.
+    fn weigh(&self, index: usize, weights: &mut Vec<f64>) -> usize {
+        let centre = (index as f64 - self.origin as f64) * self.stride + self.input_origin as f64;
+        let start = (centre - self.reach).ceil().max(0.0) as usize;
+        let end = ((centre + self.reach + 1.0).max(0.0) as usize).min(self.taps);
+        let kernel = KERNEL.as_slice();
+        weights.clear();
+        weights.extend((start..end).map(|tap| {
+            let position = (tap as f64 - centre).abs() * self.bandwidth * STEPS as f64;
+            let step = (position as usize).min(CROSSINGS * STEPS);
+            kernel[step] + (kernel[step + 1] - kernel[step]) * (position - step as f64)
+        }));
+        start.min(end)
+    }
+}
+
+/// [`Timed::resampled`] in single precision with its weights kept, for many responses of one length.
+pub(crate) struct Resampler(Vec<(usize, Vec<f32>)>);
+
+impl Resampler {
+    /// For responses like `input`. `None` at their own rate, or if the weights would be too many.
+    pub fn new<const N: usize>(input: &Timed<N>, rate: u32) -> Option<Self> {
+        const MOST_WEIGHTS: f64 = 16e6;
+        let resampling = Resampling::new(input, rate);
+        let row = |index| {
+            let mut weights = Vec::new();
+            let start = resampling.weigh(index, &mut weights);
+            let scaled =
+                weights.iter().map(|it| (it * resampling.bandwidth * resampling.stride) as f32);
+            (start, scaled.collect())
+        };
+        (rate != input.rate && 2.0 * resampling.reach * (resampling.length as f64) < MOST_WEIGHTS)
+            .then(|| Self((0..resampling.length).map(row).collect()))
+    }
+
+    pub fn apply(&self, taps: &[f64]) -> Vec<f64> {
+        let taps: Vec<_> = taps.iter().map(|&tap| tap as f32).collect();
+        self.0.iter().map(|(start, weights)| dot(weights, &taps[*start..]).into()).collect()
     }
 }
 

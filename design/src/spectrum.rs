@@ -63,8 +63,8 @@ impl Transform {
     }
 }
 
-/// The bins within a third of an octave around each bin.
-pub(crate) struct ThirdOctaves(Vec<[u32; 2]>);
+/// The bins within a third of an octave around each bin, and one over their number.
+pub(crate) struct ThirdOctaves(Vec<([u32; 2], f64)>);
 
 impl ThirdOctaves {
     pub fn new(bins: usize) -> Self {
@@ -72,7 +72,8 @@ impl ThirdOctaves {
         let edges = |bin: f64| {
             [(bin / half_band + 0.5) as u32, ((bin * half_band + 1.5) as u32).min(bins as u32)]
         };
-        Self((0..bins).map(|bin| edges(bin as f64)).collect())
+        let band = |[start, end]: [u32; 2]| ([start, end], f64::from(end - start).recip());
+        Self((0..bins).map(|bin| band(edges(bin as f64))).collect())
     }
 
     /// The mean of `power`, which has a value for each bin, in each bin's band.
@@ -82,8 +83,8 @@ impl ThirdOctaves {
             sum += value;
             *place = sum;
         }
-        let mean = |&[start, end]: &[u32; 2]| {
-            (sums[end as usize] - sums[start as usize]) / f64::from(end - start)
+        let mean = |&([start, end], share): &([u32; 2], f64)| {
+            (sums[end as usize] - sums[start as usize]) * share
         };
         self.0.iter().map(mean).collect()
     }
@@ -92,6 +93,17 @@ impl ThirdOctaves {
 /// [`ThirdOctaves::means`] for one use.
 pub(crate) fn third_octave_means(power: impl ExactSizeIterator<Item = f64>) -> Vec<f64> {
     ThirdOctaves::new(power.len()).means(power)
+}
+
+/// The sum of the products, in an order that lets the compiler use vectors.
+pub(crate) fn dot(a: &[f32], b: &[f32]) -> f32 {
+    let ((a, last_a), (b, last_b)) = (a.as_chunks::<8>(), b[..a.len()].as_chunks::<8>());
+    let mut sums = [0.0; 8];
+    for (a, b) in a.iter().zip(b) {
+        (0..8).for_each(|lane| sums[lane] += a[lane] * b[lane]);
+    }
+    let [w, x, y, z] = std::array::from_fn(|lane| sums[lane] + sums[lane + 4]);
+    last_a.iter().zip(last_b).map(|(a, b)| a * b).sum::<f32>() + ((w + y) + (x + z))
 }
 
 /// A raised cosine from 1, up to `start`, down to 0, from `end` on.

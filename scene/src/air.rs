@@ -2,6 +2,7 @@
 
 use crate::REFERENCE_DISTANCE;
 use std::f64::consts::TAU;
+use wide::f32x4;
 
 /// About what air at 20 degrees Celsius and 50% humidity takes from 4 kHz.
 const LOSS_DB_A_METRE: f64 = 0.03;
@@ -28,18 +29,43 @@ impl Air {
             return;
         }
         let (mut last, passed) = (self.last, 1.0 - pole);
-        // Two frames at once, so that each product need not wait for the one before.
-        let (pairs, rest) = samples.as_chunks_mut();
-        for [first, second] in pairs {
-            let (a, b) = (passed * *first, passed * *second);
-            (*first, *second) = (a + pole * last, (b + pole * a) + (pole * pole) * last);
-            last = *second;
+        // Four frames at once, so that only one product in four waits for the one before.
+        let (square, (fours, rest)) = (pole * pole, samples.as_chunks_mut::<4>());
+        let (one, two) =
+            (f32x4::from([0.0, pole, pole, pole]), f32x4::from([0.0, 0.0, square, square]));
+        let decay = f32x4::from([pole, square, square * pole, square * square]);
+        for four in fours {
+            let own = f32x4::from(*four) * passed;
+            let [a, b, c, _] = own.to_array();
+            let own = own + one * f32x4::from([a, a, b, c]);
+            let [a, b, ..] = own.to_array();
+            *four = (own + two * f32x4::from([a, b, a, b]) + decay * last).to_array();
+            last = four[3];
         }
-        if let [sample] = rest {
+        for sample in rest {
             *sample = passed * *sample + pole * last;
             last = *sample;
         }
         // A dying tail would stay denormal.
         self.last = if last.abs() < 1e-20 { 0.0 } else { last };
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn pieces_of_any_length_follow_the_recursion() {
+        let (mut air, mut noise, mut last) = (Air::default(), xtc_shared::noise(8), 0.0);
+        for (length, pole) in (0..40).zip([0.3, 0.0, 0.95].into_iter().cycle()) {
+            let input: Vec<_> = noise.by_ref().take(length).map(|sample| sample as f32).collect();
+            let mut output = input.clone();
+            air.pass(&mut output, pole);
+            for (x, y) in input.into_iter().zip(output) {
+                last = (1.0 - pole) * x + pole * last;
+                assert!((y - last).abs() < 1e-6);
+            }
+        }
     }
 }

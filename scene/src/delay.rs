@@ -3,6 +3,7 @@
 use std::array::from_fn;
 use std::f64::consts::PI;
 use std::sync::LazyLock;
+use wide::f32x4;
 
 const TAPS: usize = 16;
 const PHASE_BITS: u32 = 10;
@@ -57,28 +58,41 @@ impl Interpolator {
         if first >= length {
             first %= length;
         }
-        let places = (0..).map(|frame: u64| start + frame * step).map(|fixed| {
+        let place = |frame: usize| {
+            let fixed = start + frame as u64 * step;
             ((fixed >> 32) as usize, &self.0[(fixed >> (32 - PHASE_BITS)) as usize % PHASES])
-        });
-        if let Some(stretch) = samples.get(first as usize..).and_then(|rest| rest.get(..span)) {
-            for (sample, (offset, row)) in output.iter_mut().zip(places) {
-                *sample = dot(stretch[offset..].first_chunk().expect("it is in the span"), row);
+        };
+        let stretch = samples.get(first as usize..).and_then(|rest| rest.get(..span));
+        if let (Some(stretch), (fours, [])) = (stretch, output.as_chunks_mut::<4>()) {
+            // Four frames share the work of summing across the lanes.
+            for (index, four) in fours.iter_mut().enumerate() {
+                let frame = |frame: usize| {
+                    let (offset, row) = place(4 * index + frame);
+                    products(stretch[offset..offset + TAPS].try_into().expect("it is a row"), row)
+                };
+                let [a, b, c, d] = f32x4::transpose([frame(0), frame(1), frame(2), frame(3)]);
+                *four = ((a + b) + (c + d)).to_array();
             }
             return;
         }
         let wrap = |index: i64| if repeats && index >= length { index % length } else { index };
         let at = |offset: usize| *samples.get(wrap(first + offset as i64) as usize).unwrap_or(&0.0);
-        for (sample, (offset, row)) in output.iter_mut().zip(places) {
-            *sample = dot(&from_fn(|k| at(offset + k)), row);
+        for (frame, sample) in output.iter_mut().enumerate() {
+            let (offset, row) = place(frame);
+            let window =
+                samples.get(wrap(first + offset as i64) as usize..).and_then(<[_]>::first_chunk);
+            *sample =
+                products(&window.copied().unwrap_or_else(|| from_fn(|k| at(offset + k))), row)
+                    .reduce_add();
         }
     }
 }
 
 #[inline(always)]
-fn dot(window: &Row, taps: &Row) -> f32 {
-    let [window, taps] = [window, taps].map(|row| bytemuck::cast::<_, [wide::f32x4; 4]>(*row));
+fn products(window: &Row, taps: &Row) -> f32x4 {
+    let [window, taps] = [window, taps].map(|row| bytemuck::cast::<_, [f32x4; 4]>(*row));
     let product = |part: usize| window[part] * taps[part];
-    ((product(0) + product(1)) + (product(2) + product(3))).reduce_add()
+    (product(0) + product(1)) + (product(2) + product(3))
 }
 
 /// The latest frames of one channel.
@@ -118,7 +132,8 @@ impl DelayLine {
     pub fn read(&self, frames: f64) -> f32 {
         let steps = (frames * PHASES as f64 + 0.5) as usize;
         let window = self.latest(steps.div_ceil(PHASES) + TAPS).first_chunk();
-        dot(window.expect("it holds a window"), &self.interpolator.0[steps.wrapping_neg() % PHASES])
+        let row = &self.interpolator.0[steps.wrapping_neg() % PHASES];
+        products(window.expect("it holds a window"), row).reduce_add()
     }
 }
 

@@ -2,10 +2,11 @@
 
 /// Metres a second that no tracked thing passes along one axis, so a jump cannot outrun sound.
 const FASTEST: f64 = 50.0;
-/// The time constant for distances. They are no cue to direction, and steps in them warble.
+/// Time constants in seconds. A glide is 99% there after seven of them.
+const FEED_SECONDS: f64 = 0.001_5;
+const DIRECTION_SECONDS: f64 = 0.002_5;
+/// Distance is no cue to direction, so it may lag; and steps in it would warble.
 const DISTANCE_SECONDS: f64 = 0.012;
-/// The time constant for what must be heard at once: it is 99% there after 17 ms.
-const QUICK_SECONDS: f64 = 0.002_5;
 
 /// How far a [`Glide`] goes in one step.
 #[derive(Clone, Copy)]
@@ -15,14 +16,23 @@ pub(crate) struct Ease {
 }
 
 impl Ease {
-    /// For steps of `seconds`.
-    pub fn quick(seconds: f64) -> Self {
-        Self { share: -(-seconds / QUICK_SECONDS).exp_m1(), most: f64::INFINITY }
+    /// For a speaker's delay and gain, in steps of `seconds`.
+    pub fn feed(seconds: f64) -> Self {
+        Self::new(seconds / FEED_SECONDS, f64::INFINITY)
     }
 
-    /// For metres, in steps of `seconds`.
+    /// For a source's degrees.
+    pub fn direction(seconds: f64) -> Self {
+        Self::new(seconds / DIRECTION_SECONDS, f64::INFINITY)
+    }
+
+    /// For a source's metres.
     pub fn distance(seconds: f64) -> Self {
-        Self { share: -(-seconds / DISTANCE_SECONDS).exp_m1(), most: FASTEST * seconds }
+        Self::new(seconds / DISTANCE_SECONDS, FASTEST * seconds)
+    }
+
+    fn new(time_constants: f64, most: f64) -> Self {
+        Self { share: -(-time_constants).exp_m1(), most }
     }
 }
 

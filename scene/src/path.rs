@@ -81,6 +81,25 @@ impl Path {
             Place { azimuth, elevation, distance }
         }
     }
+
+    /// The most degrees a second by which its direction is heard to change, or a little more.
+    pub(crate) fn fastest_turn(&self) -> f64 {
+        let pace = |points: &[(f64, [f64; 3])]| {
+            let (from, seconds) = (DVec3::from(points[0].1), points[1].0 - points[0].0);
+            let step = DVec3::from(points[1].1) - from;
+            let (degrees, metres) = if self.cartesian {
+                let nearest =
+                    from + step * (-from.dot(step) / step.length_squared()).clamp(0.0, 1.0);
+                ((from.cross(step).length() / nearest.length_squared()).to_degrees(), step.length())
+            } else {
+                (step.truncate().length(), step.z.abs())
+            };
+            // An approaching source is heard to do everything sooner.
+            degrees / (seconds - metres / SPEED_OF_SOUND).max(0.0)
+        };
+        // `max` passes over the NaN of a stretch that does not turn.
+        self.points.windows(2).map(pace).fold(0.0, f64::max)
+    }
 }
 
 /// The values before and after `seconds`, and its share of the way between them. There is at least

@@ -35,8 +35,8 @@ impl Placer {
     pub fn add(&mut self, sound: &mut [f32], place: Place, lattice: &Lattice, sum: &mut Overlap) {
         let seconds = sound.len() as f64 / f64::from(self.rate);
         let place = Place {
-            azimuth: self.glides[0].round_to(place.azimuth, Ease::quick(seconds)),
-            elevation: self.glides[1].toward(place.elevation, Ease::quick(seconds)),
+            azimuth: self.glides[0].round_to(place.azimuth, Ease::direction(seconds)),
+            elevation: self.glides[1].toward(place.elevation, Ease::direction(seconds)),
             distance: self.glides[2].toward(place.distance, Ease::distance(seconds)),
         };
         self.air.pass(sound, Air::pole(place.distance, self.rate));

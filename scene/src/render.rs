@@ -17,6 +17,10 @@ use xtc_files::FileError;
 /// Live, the tracker is read at least this many times a second.
 const LIVE_LOOKS: usize = 200;
 
+/// The most degrees from one long window to the next, and the most seconds.
+const MOST_TURN: f64 = 2.0;
+const LONGEST_HOP_SECONDS: f64 = 0.02;
+
 /// A scene as it plays.
 pub struct Renderer {
     scene: Scene,
@@ -46,7 +50,7 @@ impl Scene {
         listener: Listener,
     ) -> Result<(), FileError> {
         let lattice = Lattice::new(head, self.rate);
-        let hop = file_hop(lattice.taps(), self.rate);
+        let hop = self.hop(lattice.taps(), tracker.is_some());
         let mut renderer = Renderer::new(self.clone(), self.rate, lattice, hop, tracker);
         let mut rows = silence(hop);
         for start in (0..self.frames).step_by(hop) {
@@ -57,6 +61,16 @@ impl Scene {
             listener([left, right])?;
         }
         Ok(())
+    }
+
+    /// Where every source turns slowly, longer windows do the same with less work.
+    fn hop(&self, taps: usize, is_tracked: bool) -> usize {
+        let short = file_hop(taps, self.rate);
+        let turn = self.sources.iter().map(|it| it.path.fastest_turn()).fold(0.0, f64::max);
+        let most = (MOST_TURN / turn).min(LONGEST_HOP_SECONDS) * f64::from(self.rate);
+        // Those that fill a transform, in whole vectors.
+        let longer = [4, 2].map(|hops| ((hops * short + taps).next_power_of_two() - taps) / 8 * 4);
+        longer.into_iter().find(|&hop| !is_tracked && hop as f64 <= most).unwrap_or(short)
     }
 }
 

@@ -82,10 +82,13 @@ fn an_approaching_source_is_heard_higher_unless_doppler_is_off() {
 fn a_circling_tone_leaves_nothing_an_octave_away() {
     let folder = Folder::new();
     folder.write_wav("tone.wav", &tone(1.3), 0);
-    let heard = scene_of(&folder, "", "tone.wav", "{ azimuth = 0 }, { time = 2, azimuth = 720 }");
-    let db = stray_db(&heard[2000..50_000]);
-    println!("{db:.1} dB");
-    assert!(db < -60.0, "{db} dB");
+    // Once a second, and as fast as the long windows are used for.
+    for pace in [360, 110] {
+        let path = format!("{{ azimuth = 20 }}, {{ time = 2, azimuth = {} }}", 20 + 2 * pace);
+        let db = stray_db(&scene_of(&folder, "", "tone.wav", &path)[2000..50_000]);
+        println!("{pace} degrees a second: {db:.1} dB");
+        assert!(db < -60.0, "{db} dB");
+    }
 }
 
 #[test]

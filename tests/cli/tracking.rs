@@ -48,8 +48,8 @@ fn the_nearer_speaker_is_as_late_and_as_quiet_as_the_farther() {
 fn a_new_pose_is_heard_within_20_ms() {
     let folder = Folder::new();
     folder.write_wav("in.wav", &noise::<2>(1, 9000, 0.3), 16);
-    folder.write("there.csv", "time,y,yaw\n0,0.05,20");
-    folder.write("step.csv", "time,y,yaw\n0,0,0\n0.1,0,0\n0.1,0.05,20");
+    folder.write("there.csv", "time,y,yaw\n0,0.2,20");
+    folder.write("step.csv", "time,y,yaw\n0,0,0\n0.1,0,0\n0.1,0.2,20");
     let [there, step] =
         ["there", "step"].map(|it| run(&folder, &format!("process --track {it}.csv in.wav")));
     let error: Frames = there.iter().zip(&step).map(|(a, b)| [a[0] - b[0], a[1] - b[1]]).collect();

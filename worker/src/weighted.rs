@@ -25,17 +25,31 @@ impl Generic<f32> for Sum<'_> {
         V::enter(
             #[inline(always)]
             || {
-                let last = sums.len() - V::LANES;
+                // Four vectors at once share the bounds checks, and their sums need not wait.
+                let wide = sums.len() / (4 * V::LANES) * 4 * V::LANES;
+                for at in (0..wide).step_by(4 * V::LANES) {
+                    sum::<V, 4>(&terms, at, sums);
+                }
                 // The last vector may overlap the one before it.
-                for step in 0..sums.len().div_ceil(V::LANES) {
-                    let (at, mut sum) = ((step * V::LANES).min(last), V::zeroed());
-                    for &(row, weight) in &terms {
-                        sum = V::load(&row[at..]).mul_add(V::splat(weight), sum);
-                    }
-                    sum.store(&mut sums[at..]);
+                for at in (wide..sums.len()).step_by(V::LANES) {
+                    sum::<V, 1>(&terms, at.min(sums.len() - V::LANES), sums);
                 }
             },
         );
+    }
+}
+
+#[inline(always)]
+fn sum<V: Vector<Real = f32>, const VECTORS: usize>(terms: &Terms, at: usize, sums: &mut [f32]) {
+    let mut totals = [V::zeroed(); VECTORS];
+    for &(row, weight) in terms {
+        let row = &row[at..at + VECTORS * V::LANES];
+        for (index, total) in totals.iter_mut().enumerate() {
+            *total = V::load(&row[index * V::LANES..]).mul_add(V::splat(weight), *total);
+        }
+    }
+    for (index, total) in totals.into_iter().enumerate() {
+        total.store(&mut sums[at + index * V::LANES..]);
     }
 }
 
@@ -46,10 +60,10 @@ mod tests {
 
     #[test]
     fn every_level_and_length_follows_the_definition() {
-        let noise: Vec<_> = xtc_shared::noise(8).take(100).map(|sample| sample as f32).collect();
+        let noise: Vec<_> = xtc_shared::noise(8).take(120).map(|sample| sample as f32).collect();
         let terms = std::array::from_fn(|index| (&noise[3 * index..], noise[90 + index]));
         for (level, length) in
-            Simd::available().into_iter().flat_map(|it| (0..40).map(move |n| (it, n)))
+            Simd::available().into_iter().flat_map(|it| (0..90).map(move |n| (it, n)))
         {
             let mut sums = vec![f32::NAN; length];
             weighted_sum(Isa::new(level).unwrap(), terms, &mut sums);

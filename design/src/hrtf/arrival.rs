@@ -30,6 +30,21 @@ pub(crate) fn gate(taps: &mut Vec<f64>, start: usize, length: usize) {
     }
 }
 
+/// How many points past its middle a correlation peaks, to a fraction; 0 if it is flat.
+pub(super) fn peak_from_middle(correlation: &[f64]) -> f64 {
+    let middle = correlation.len() / 2;
+    let (mut peak, mut height) = (middle, correlation[middle]);
+    for (index, &value) in correlation[..correlation.len() - 1].iter().enumerate().skip(1) {
+        if value > height {
+            (peak, height) = (index, value);
+        }
+    }
+    let (before, after) = (correlation[peak - 1], correlation[peak + 1]);
+    let curvature = before - 2.0 * height + after;
+    let vertex = if curvature < 0.0 { 0.5 * (before - after) / curvature } else { 0.0 };
+    peak as f64 + vertex - middle as f64
+}
+
 pub(crate) fn frames(seconds: f64, rate: u32) -> usize {
     (seconds * f64::from(rate)).round() as usize
 }

@@ -7,13 +7,13 @@
 //! Sound reaches that ear by several ways, which no one shift lines up. So the blend is then
 //! equalised, by third octaves, to the level in dB that lies between the two.
 
-use super::arrival::{frames, gate, holds_room, onset};
+use super::arrival::{frames, gate, holds_room, onset, peak_from_middle};
 use crate::spectrum::{Complex, ThirdOctaves, Transform};
 
 /// Points a frame at which the cross-correlation is searched.
 const OVERSAMPLING: usize = 4;
 /// In a room only this many seconds are correlated, lest a reflection pass for the arrival.
-const DIRECT_SECONDS: f64 = 0.003;
+pub(super) const DIRECT_SECONDS: f64 = 0.003;
 /// A smoothed correction falls a little short, and is made this many times.
 const ROUNDS: usize = 8;
 /// The most by which one round changes the power, either way.
@@ -40,7 +40,11 @@ impl Blender {
 
     /// The response `share` of the way from `from` to `to`.
     pub fn blend(&self, from: &[f64], to: &[f64], share: f64) -> Vec<f64> {
-        let (spectra, lag) = self.compare(from, to);
+        let in_room = holds_room(from, self.rate) || holds_room(to, self.rate);
+        let direct = in_room.then(|| [from, to].map(|response| self.direct_spectrum(response)));
+        let spectra = [from, to].map(|response| self.padded.spectrum(response, 0));
+        let [first, second] = direct.as_ref().unwrap_or(&spectra);
+        let lag = self.lag(first, second);
         let [early, late] = [(0, share, 1.0 - share), (1, share - 1.0, share)].map(
             |(index, shift, weight): (usize, f64, f64)| {
                 let turns = self.padded.delays(shift * lag);
@@ -52,16 +56,6 @@ impl Blender {
         let mut blended = self.padded.taps(bins, 0);
         blended.truncate(from.len());
         blended
-    }
-
-    /// Both spectra, and the frames by which `to` arrives after `from`.
-    pub fn compare(&self, from: &[f64], to: &[f64]) -> ([Vec<Complex>; 2], f64) {
-        let in_room = holds_room(from, self.rate) || holds_room(to, self.rate);
-        let direct = in_room.then(|| [from, to].map(|response| self.direct_spectrum(response)));
-        let spectra = [from, to].map(|response| self.padded.spectrum(response, 0));
-        let [first, second] = direct.as_ref().unwrap_or(&spectra);
-        let lag = self.lag(first, second);
-        (spectra, lag)
     }
 
     fn equalise(&self, bins: &mut [Complex], neighbours: &[Vec<Complex>; 2], share: f64) {
@@ -94,17 +88,12 @@ impl Blender {
         self.padded.spectrum(&direct, 0)
     }
 
+    /// The frames by which `to` arrives after `from`.
     fn lag(&self, from: &[Complex], to: &[Complex]) -> f64 {
         let middle = self.oversampled.size() / 2;
         let cross_spectrum = from.iter().zip(to).map(|(from, to)| from.conj() * to);
         let correlation = self.oversampled.taps(cross_spectrum, middle);
-        let peak = (1..correlation.len() - 1).fold(middle, |best, index| {
-            if correlation[index] > correlation[best] { index } else { best }
-        });
-        let [before, at, after] = [peak - 1, peak, peak + 1].map(|index| correlation[index]);
-        let curvature = before - 2.0 * at + after;
-        let vertex = if curvature < 0.0 { 0.5 * (before - after) / curvature } else { 0.0 };
-        (peak as f64 + vertex - middle as f64) / OVERSAMPLING as f64
+        peak_from_middle(&correlation) / OVERSAMPLING as f64
     }
 }
 

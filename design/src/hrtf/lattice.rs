@@ -4,16 +4,19 @@
 //! frame's delay, so lining up four nodes' arrival times and mixing them is one weighted sum.
 
 use std::array::from_fn;
-use std::sync::OnceLock;
+use std::collections::HashMap;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{Mutex, OnceLock, PoisonError};
 
 use xtc_worker::{Isa, weighted_sum};
 
-use super::arrival::frames;
+use super::arrival::{frames, onset, peak_from_middle};
+use super::blend::DIRECT_SECONDS;
+use super::rings::Between;
 use super::{Direction, Head, Pair};
 use crate::DesignError;
-use crate::resample::Timed;
-use crate::spectrum::Transform;
+use crate::resample::{Resampler, Timed};
+use crate::spectrum::{Complex, Transform, dot};
 
 /// Degrees from one node to the next, each way.
 const STEP: f64 = 5.0;
@@ -43,14 +46,18 @@ pub struct Lattice {
     /// Frames kept before and after a node's taps.
     margin: usize,
     transform: Transform,
+    /// What each phase after the first multiplies a spectrum by.
+    turns: [Vec<Complex>; PHASES - 1],
+    resampler: Option<Resampler>,
     isa: Isa,
     nodes: Vec<OnceLock<Node>>,
     made: AtomicUsize,
+    lines: Mutex<HashMap<(usize, usize, u64), Pair>>,
 }
 
 struct Node {
-    /// At the head's own rate.
-    blended: Pair,
+    /// Where each ear's direct sound starts.
+    onsets: [usize; 2],
     /// By ear and by fraction of a frame.
     delayed: [[Vec<f32>; PHASES]; 2],
     /// The frames by which each ear hears the next node to the left later, and the next above.
@@ -62,23 +69,33 @@ impl Lattice {
     pub fn new(head: &Head, rate: u32) -> Self {
         let ([ahead, _], origin) = head.responses(0.0, 0.0, rate);
         let (taps, margin) = (ahead.len(), frames(REACH_SECONDS, rate) + 2);
+        let transform = Transform::new((taps + 4 * margin).next_power_of_two());
+        let turns = from_fn(|index| {
+            transform
+                .delays((index + 1) as f64 / PHASES as f64)
+                .take(transform.size() / 2 + 1)
+                .collect()
+        });
         Self {
             head: head.clone(),
             rate,
             taps,
             origin,
             margin,
-            transform: Transform::new((taps + 4 * margin).next_power_of_two()),
+            transform,
+            turns,
+            resampler: Resampler::new(&timed(head, head.set().measurements.pair(0)), rate),
             isa: Isa::best(),
             nodes: (0..ROWS * COLUMNS).map(|_| OnceLock::new()).collect(),
             made: AtomicUsize::new(0),
+            lines: Mutex::default(),
         }
     }
 
     /// A lattice with every node, whose [`Lattice::mix`] neither allocates nor waits.
     pub fn full(head: &Head, rate: u32) -> Result<Self, DesignError> {
         crate::error::check_rate(rate)?;
-        let lattice = Self::new(head, rate);
+        let mut lattice = Self::new(head, rate);
         if lattice.bytes(ROWS * COLUMNS) > MAX_BYTES {
             return Err(DesignError::Failed(format!(
                 "responses of {} taps are past the limit of 1 GiB for live sources; use a lower \
@@ -93,6 +110,7 @@ impl Lattice {
                 scope.spawn(|| share.iter().for_each(|&first| _ = lattice.cell(first)));
             }
         });
+        lattice.lines = Mutex::default();
         Ok(lattice)
     }
 
@@ -149,56 +167,94 @@ impl Lattice {
         let reach = (self.margin - 1) as f64;
         let steps = (shift.clamp(-reach, reach) + self.margin as f64) * PHASES as f64;
         let (step, beyond) = (steps as usize, steps - (steps as usize) as f64);
-        [(step, 1.0 - beyond), (step + 1, beyond)].map(|(step, share)| {
-            (&delayed[step % PHASES][2 * self.margin - step / PHASES..], (share * weight) as f32)
-        })
+        [(step, 1.0 - beyond), (step + 1, beyond)]
+            .map(|(step, share)| (self.row(delayed, step), (share * weight) as f32))
+    }
+
+    /// A response that is `step` phases later than one that is the whole margin early.
+    fn row<'a>(&self, delayed: &'a [Vec<f32>; PHASES], step: usize) -> &'a [f32] {
+        &delayed[step % PHASES][2 * self.margin - step / PHASES..]
     }
 
     /// The corners from node `first` on, and the lags along the bottom, the top and both sides.
     fn cell(&self, first: usize) -> ([&Node; 4], [[f64; 2]; 4]) {
         let second = first / COLUMNS * COLUMNS + (first + 1) % COLUMNS;
         let corners = [first, second, first + COLUMNS, second + COLUMNS].map(|at| self.node(at));
-        let set = self.head.set();
         let lags = [(0, 1, 0), (2, 3, 0), (0, 2, 1), (1, 3, 1)].map(|(from, to, way)| {
             let [from, to]: [&Node; 2] = [from, to].map(|corner: usize| corners[corner]);
-            *from.lags[way].get_or_init(|| {
-                let lag =
-                    |ear: usize| set.blender().compare(&from.blended[ear], &to.blended[ear]).1;
-                from_fn(|ear: usize| lag(ear) * f64::from(self.rate) / f64::from(set.rate()))
-            })
+            *from.lags[way].get_or_init(|| from_fn(|ear| self.lag(from, to, ear)))
         });
         (corners, lags)
+    }
+
+    /// The shift of `from` that is most like the direct sound of `to`, searched by half frames.
+    fn lag(&self, from: &Node, to: &Node, ear: usize) -> f64 {
+        let start = to.onsets[ear].saturating_sub(self.margin);
+        let end = self.taps.min(to.onsets[ear] + frames(DIRECT_SECONDS, self.rate));
+        let direct = &self.row(&to.delayed[ear], self.margin * PHASES)[start..end];
+        let likeness = |step| f64::from(dot(direct, &self.row(&from.delayed[ear], step)[start..]));
+        let correlation: Vec<_> =
+            (0..=2 * self.margin * PHASES).step_by(PHASES / 2).map(likeness).collect();
+        peak_from_middle(&correlation) / 2.0
     }
 
     fn node(&self, index: usize) -> &Node {
         self.nodes[index].get_or_init(|| {
             self.made.fetch_add(1, Relaxed);
-            let (set, [column, row]) = (self.head.set(), [index % COLUMNS, index / COLUMNS]);
-            let blended = set.pair(Direction {
-                azimuth: azimuth_of(column),
-                elevation: STEP * row as f64 - 90.0,
+            let set = self.head.set();
+            let around = set.around(Direction {
+                azimuth: azimuth_of(index % COLUMNS),
+                elevation: STEP * (index / COLUMNS) as f64 - 90.0,
             });
-            let timed =
-                Timed { responses: blended.clone(), rate: set.rate(), origin: set.origin() };
-            let delayed = timed.resampled(self.rate).responses.map(|taps| self.phases(&taps));
-            Node { blended, delayed, lags: Default::default() }
+            let blended = set.blend(around, |line| self.along(line));
+            let pair = match &self.resampler {
+                Some(resampler) => blended.map(|taps| resampler.apply(&taps)),
+                None => timed(&self.head, blended).resampled(self.rate).responses,
+            };
+            Node {
+                onsets: pair.each_ref().map(|taps| onset(taps).unwrap_or(0)),
+                delayed: pair.map(|taps| self.phases(&taps)),
+                lags: Default::default(),
+            }
         })
     }
 
+    /// Nodes above each other share the blends along the rings of measurements.
+    fn along(&self, line: Between<usize>) -> Pair {
+        let set = self.head.set();
+        let Between::Two { from, to, share } = line else { return set.along(line) };
+        let lines = || self.lines.lock().unwrap_or_else(PoisonError::into_inner);
+        let key = (from, to, share.to_bits());
+        if let Some(pair) = lines().get(&key) {
+            return pair.clone();
+        }
+        let (pair, mut lines) = (set.along(line), lines());
+        if lines.len() * 2 * pair[0].len() * size_of::<f64>() < MAX_BYTES / 16 {
+            lines.insert(key, pair.clone());
+        }
+        pair
+    }
+
     fn phases(&self, taps: &[f64]) -> [Vec<f32>; PHASES] {
-        let spectrum = self.transform.spectrum(taps, 0);
-        from_fn(|phase| {
-            let turns = self.transform.delays(phase as f64 / PHASES as f64);
-            let bins = spectrum.iter().zip(turns).map(|(bin, turn)| bin * turn);
-            let delayed = self.transform.taps(bins, self.margin);
-            delayed[..self.taps + 2 * self.margin].iter().map(|&tap| tap as f32).collect()
+        let margin = vec![0.0; self.margin];
+        let whole = [&margin, taps, &margin].concat();
+        let spectrum = self.transform.spectrum(&whole, 0);
+        let single = |taps: &[f64]| taps[..whole.len()].iter().map(|&tap| tap as f32).collect();
+        from_fn(|phase| match phase.checked_sub(1).map(|index| &self.turns[index]) {
+            None => single(&whole),
+            Some(turns) => single(
+                &self.transform.taps(spectrum.iter().zip(turns).map(|(bin, turn)| bin * turn), 0),
+            ),
         })
     }
 
     fn bytes(&self, nodes: usize) -> usize {
-        let blended = self.head.set().measurements.taps() * size_of::<f64>();
-        nodes * 2 * (blended + PHASES * (self.taps + 2 * self.margin) * size_of::<f32>())
+        nodes * 2 * PHASES * (self.taps + 2 * self.margin) * size_of::<f32>()
     }
+}
+
+fn timed(head: &Head, responses: Pair) -> Timed<2> {
+    Timed { responses, rate: head.set().rate(), origin: head.set().origin() }
 }
 
 fn column_at(azimuth: f64) -> f64 {

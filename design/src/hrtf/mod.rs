@@ -98,14 +98,21 @@ impl HrtfSet {
 
     /// The responses to a source in any direction; a measured one gives its data unchanged.
     pub fn pair(&self, direction: Direction) -> Pair {
-        let around = match &self.layout {
+        self.blend(self.around(direction), |line| self.along(line))
+    }
+
+    fn along(&self, line: Between<usize>) -> Pair {
+        self.blend(line, |index| self.measurements.pair(index))
+    }
+
+    fn around(&self, direction: Direction) -> Between<Between<usize>> {
+        match &self.layout {
             Layout::Rings(rings) => rings.around(direction),
             Layout::Scattered => scatter::around(&self.directions, direction),
             Layout::TwoSpeakers => {
                 Between::At(Between::At(usize::from(direction.lateral_angle() < 0.0)))
             }
-        };
-        self.blend(around, |line| self.blend(line, |index| self.measurements.pair(index)))
+        }
     }
 
     /// A warning for the user if nothing was measured near `direction`.
@@ -120,16 +127,15 @@ impl HrtfSet {
         })
     }
 
-    fn blender(&self) -> &Blender {
-        self.blender.get_or_init(|| Blender::new(self.measurements.taps(), self.rate()))
-    }
-
     fn blend<T>(&self, between: Between<T>, pair_of: impl Fn(T) -> Pair) -> Pair {
         match between {
             Between::At(only) => pair_of(only),
             Between::Two { from, to, share } => {
+                let blender = self
+                    .blender
+                    .get_or_init(|| Blender::new(self.measurements.taps(), self.rate()));
                 let (from, to) = (pair_of(from), pair_of(to));
-                [0, 1].map(|ear| self.blender().blend(&from[ear], &to[ear], share))
+                [0, 1].map(|ear| blender.blend(&from[ear], &to[ear], share))
             }
         }
     }

@@ -120,7 +120,7 @@ impl Follower {
         let mut follower = Self {
             relay: Relay::new(filter, first),
             feeds: [(); 2].map(feed),
-            ease: Ease::quick(rate.recip()),
+            ease: Ease::feed(rate.recip()),
             clock: clock.unwrap_or_default(),
             frame: 0,
             ring_out: filter.impulse_response().taps() + longest + 2 * LEAST_DELAY,
