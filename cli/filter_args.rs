@@ -57,33 +57,39 @@ impl FilterArgs {
 
     /// The filter for audio at `rate`. One from a file is resampled if need be.
     pub fn filter(&self, rate: u32) -> Result<Filter, Failure> {
-        resampled(self.unresampled(rate)?, rate)
+        self.filter_beside(rate, &[])
+    }
+
+    /// The same, where the `allowed` design options may stand beside a file.
+    pub fn filter_beside(&self, rate: u32, allowed: &[&str]) -> Result<Filter, Failure> {
+        resampled(self.load_or_design(rate, allowed)?, rate)
     }
 
     /// Loads the filter as it is, or designs it for `rate`.
     pub fn unresampled(&self, rate: u32) -> Result<Filter, Failure> {
-        let Some(path) = &self.filter else { return designed(self.options(false)?, rate) };
-        self.refuse_all_but(&[])?;
-        Ok(xtc::load_filter(path)?)
+        self.load_or_design(rate, &[])
     }
 
-    /// The filter for the seat, and what it takes to follow a head from there.
-    pub fn rig(&self, rate: u32) -> Result<(Filter, Rig), Failure> {
+    /// The filter for the seat, and what it takes to follow a head from there. The `allowed`
+    /// design options have another use, and so may stand beside a file.
+    pub fn rig(&self, rate: u32, allowed: &[&str]) -> Result<(Filter, Rig), Failure> {
         let distance = self.design.distance.unwrap_or(REFERENCE_DISTANCE);
         if !(0.2..=100.0).contains(&distance) {
             return Err(Refused(
                 "with --track, the speakers' --distance is 0.2 to 100 metres".into(),
             ));
         }
-        let mut rig = Rig { options: self.options(true)?.clone(), is_designed: true, distance };
+        let mut rig =
+            Rig { options: self.options(true)?.clone(), design_rate: Some(rate), distance };
         let filter = match self.filter.as_ref().map(xtc::load_filter).transpose()? {
             None => designed(&rig.options, rate)?,
             Some(filter) => {
                 let recorded = DesignArgs::of_filter(&filter);
-                self.refuse_all_but(if recorded.is_some() { &PLACEMENT[..1] } else { &PLACEMENT })?;
-                // A record's lengths count frames at the filter's own rate.
-                rig.is_designed = recorded.is_some() && filter.rate() == rate;
+                let placement = if recorded.is_some() { &PLACEMENT[..1] } else { &PLACEMENT };
+                self.refuse_all_but(&[placement, allowed].concat())?;
+                rig.design_rate = recorded.is_some().then_some(filter.rate());
                 rig.options = recorded.map_or(Ok(rig.options), |args| args.options())?;
+                rig.options.delay = filter.delay().map(xtc::Delay::Frames);
                 resampled(filter, rate)?
             }
         };
@@ -93,6 +99,12 @@ impl FilterArgs {
                 .into()]);
         }
         Ok((filter, rig))
+    }
+
+    fn load_or_design(&self, rate: u32, allowed: &[&str]) -> Result<Filter, Failure> {
+        let Some(path) = &self.filter else { return designed(self.options(false)?, rate) };
+        self.refuse_all_but(allowed)?;
+        Ok(xtc::load_filter(path)?)
     }
 
     fn options(&self, is_tracked: bool) -> Result<&DesignOptions, Failure> {

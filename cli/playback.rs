@@ -14,16 +14,20 @@ xtc_shared::named_enum! {
 }
 
 impl Playback {
-    /// The canceller, and its rig if it follows a head.
+    /// The canceller, and its rig if it follows a head. Whoever `renders` has a use for `--hrtf`.
     pub fn canceller(
         self,
         args: &FilterArgs,
         is_tracked: bool,
+        renders: bool,
         rate: u32,
     ) -> Result<(Filter, Option<Rig>), Failure> {
+        let allowed: &[&str] = if renders { &["--hrtf"] } else { &[] };
         match (self, args.first_given_but_the_head()) {
-            (Self::Speakers, _) if is_tracked => args.rig(rate).map(|(it, rig)| (it, Some(rig))),
-            (Self::Speakers, _) => Ok((args.filter(rate)?, None)),
+            (Self::Speakers, _) if is_tracked => {
+                args.rig(rate, allowed).map(|(it, rig)| (it, Some(rig)))
+            }
+            (Self::Speakers, _) => Ok((args.filter_beside(rate, allowed)?, None)),
             (Self::Headphones, None) => Ok((identity(rate)?, None)),
             (Self::Headphones, Some(flag)) => Err(Refused(format!(
                 "{flag} is for the canceller, which --for headphones leaves out"

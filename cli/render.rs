@@ -4,11 +4,12 @@ use crate::engine_args::choice;
 use crate::failure::Failure::{self, Refused};
 use crate::filter_args::FilterArgs;
 use crate::playback::{Playback, identity};
-use crate::spool::{check_output, spool};
+use crate::spool::spool;
 use crate::terminal;
 use crate::track_args::TrackArgs;
 use std::path::PathBuf;
 use xtc::{Gain, Input, ProcessOptions, SampleFormat};
+use xtc_host::check_output;
 use xtc_scene::follow::FileFollower;
 use xtc_scene::tracking::marker_name;
 use xtc_scene::{Mono, Place, REFERENCE_DISTANCE, Scene};
@@ -73,6 +74,12 @@ enum Sound {
 }
 
 impl Args {
+    fn options(&self) -> ProcessOptions {
+        let mut options = ProcessOptions::default();
+        (options.format, options.gain, options.force) = (self.format, self.gain, self.force);
+        options
+    }
+
     /// The sound, once it is sure that the output replaces none of its files.
     fn open(&self) -> Result<Sound, Failure> {
         let place = Place {
@@ -100,7 +107,7 @@ impl Args {
         let mut inputs = self.filter.files();
         inputs.extend(recordings.iter().chain([&self.input]).map(PathBuf::as_path));
         inputs.extend(self.track.file());
-        check_output(&self.output, self.force, &inputs)?;
+        check_output(&self.output, &self.options(), &inputs)?;
         Ok(sound)
     }
 }
@@ -113,7 +120,7 @@ pub fn run(args: &Args) -> Result<(), Failure> {
         Sound::Scene(scene) => (scene.rate, scene.markers()),
     };
     let tracker = args.track.recording(&markers)?;
-    let (filter, rig) = args.playback.canceller(&args.filter, tracker.is_some(), rate)?;
+    let (filter, rig) = args.playback.canceller(&args.filter, tracker.is_some(), true, rate)?;
     let follower =
         rig.zip(tracker.clone()).map(|(rig, it)| FileFollower::new(&filter, &rig, it, true, false));
     let filter = if follower.is_some() { identity(rate)? } else { filter };
@@ -139,9 +146,7 @@ pub fn run(args: &Args) -> Result<(), Failure> {
             Input::of_floats(&args.input, file, rate, SampleFormat::S24)?
         }
     };
-    let mut options = ProcessOptions::default();
-    (options.format, options.gain, options.force) = (args.format, args.gain, args.force);
-    let report = xtc::process(made, &args.output, &filter, &options)?;
+    let report = xtc::process(made, &args.output, &filter, &args.options())?;
     terminal::warn(&report.warnings);
     terminal::say(&format!(
         "{}: {:.1} s for {}, {}",

@@ -3,22 +3,9 @@
 use crate::terminal::Meter;
 use std::fs::File;
 use std::io::{BufWriter, Write};
-use std::path::Path;
-use xtc::{FileError, Problem};
+use xtc::FileError;
 use xtc_scene::Listener;
 use xtc_scene::follow::FileFollower;
-
-/// Refuses an output now that would be refused once the sound is made.
-pub fn check_output(output: &Path, force: bool, inputs: &[&Path]) -> Result<(), FileError> {
-    xtc_files::refuse_to_replace(output, inputs)?;
-    if output == "-" || (output.exists() && !output.is_file() && !output.is_dir()) {
-        return Ok(());
-    }
-    match output.is_file() && !force {
-        true => Err(Problem::Exists.at(output)),
-        false => xtc_files::Output::create(output, force, inputs).map(drop),
-    }
-}
 
 /// Stereo floats of what `make` hands over, about `frames` of them, through `follower` if given.
 pub fn spool(

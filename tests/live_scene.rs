@@ -61,7 +61,7 @@ fn the_canceller_is_redesigned_off_the_audio_thread_and_holds_its_last_pose() {
     let mut options = DesignOptions::default();
     let (mut stream, mut tuner) =
         Tuner::start(xtc::design(&options, RATE).unwrap().filter, false, false);
-    let rig = Rig { options: options.clone(), is_designed: true, distance: 1.4 };
+    let rig = Rig { options: options.clone(), design_rate: Some(RATE), distance: 1.4 };
     tuner.track(rig, receiver, Clock::default());
     for degrees in [0.0, 20.0, -7.0, 3.0, 20.0] {
         options.speakers = Speakers::at(30.0 - degrees, -30.0 - degrees).unwrap();

@@ -55,10 +55,13 @@ fn pose_to_sound(filter: &Filter, rig: &Rig) -> Duration {
 }
 
 pub fn benches(criterion: &mut Criterion) {
-    let rig = Rig { options: DesignOptions::default(), is_designed: true, distance: 1.4 };
+    let rig_and_filter = |rate| {
+        let rig = Rig { options: DesignOptions::default(), design_rate: Some(rate), distance: 1.4 };
+        (xtc::design(&rig.options, rate).unwrap().filter, rig)
+    };
     let mut group = group(criterion, "tracking");
     for rate in [RATE, 48_000] {
-        let filter = xtc::design(&rig.options, rate).unwrap().filter;
+        let (filter, rig) = rig_and_filter(rate);
         group.bench_function(format!("pose-to-sound/{rate}"), |bencher| {
             bencher.iter_custom(|trials| (0..trials).map(|_| pose_to_sound(&filter, &rig)).sum());
         });
@@ -66,8 +69,7 @@ pub fn benches(criterion: &mut Criterion) {
 
     // Four seconds at 10 cm and 10 degrees a second, with no filter designed yet.
     let poses = Recording::parse(b"time,y,yaw\n0,-0.2,-20\n4,0.2,20", Default::default());
-    let (poses, filter) =
-        (Arc::new(poses.unwrap()), xtc::design(&rig.options, RATE).unwrap().filter);
+    let (poses, (filter, rig)) = (Arc::new(poses.unwrap()), rig_and_filter(RATE));
     let input = noise(1).repeat(4 * RATE as usize / BLOCK);
     group.throughput(elements(input.len()));
     group.bench_function("file", |bencher| {

@@ -3,18 +3,19 @@
 use super::{Args, levels};
 use crate::failure::Failure;
 use crate::playback::identity;
-use crate::spool::{check_output, spool};
+use crate::spool::spool;
 use crate::terminal;
 use xtc::Align;
+use xtc_host::check_output;
 use xtc_scene::follow::FileFollower;
 
 pub fn run(args: &Args) -> Result<(), Failure> {
     let mut inputs = args.filter.files();
     inputs.extend(args.track.file().into_iter().chain([args.input.as_path()]));
-    check_output(&args.output, args.force, &inputs)?;
+    check_output(&args.output, &args.options(), &inputs)?;
     let mut input = args.open()?;
     let tracker = args.track.recording(&[])?.expect("--track was given");
-    let (filter, rig) = args.filter.rig(input.rate())?;
+    let (filter, rig) = args.filter.rig(input.rate(), &[])?;
     let follower = FileFollower::new(&filter, &rig, tracker, args.align == Align::Auto, args.tail);
 
     let channels = input.channels();

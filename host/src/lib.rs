@@ -27,7 +27,7 @@ pub use error::{EngineError, ProcessError};
 pub use input::{Input, RawPcm};
 pub use memory::convolve;
 pub use options::{Align, EngineOptions, Gain, ProcessOptions};
-pub use process::{Progress, Report, process, process_with_progress};
+pub use process::{Progress, Report, check_output, process, process_with_progress};
 pub use scheduler::{Outcome, Pass};
 pub use stream::{Stream, StreamControl, bypass, cleaned};
 pub use transfer::{ReadAt, Sink, Source, WriteAt};

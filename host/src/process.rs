@@ -137,6 +137,23 @@ pub(crate) fn fitting_gain(
     Ok(if outcome.levels.clipped > 0 { gain_to_fit(outcome.levels.peak, &pass.spec) } else { 0.0 })
 }
 
+/// Refuses now what [`process`] would refuse of `output` and `options`, before long work on its input.
+pub fn check_output(
+    output: &Path,
+    options: &ProcessOptions,
+    inputs: &[&Path],
+) -> Result<(), ProcessError> {
+    check_options(options)?;
+    output_format(output, options.format, SampleFormat::S16)?;
+    xtc_files::refuse_to_replace(output, inputs)?;
+    // Opening a named pipe and closing it again would end its reader.
+    let is_special = output.metadata().is_ok_and(|found| !found.is_file() && !found.is_dir());
+    if !is_special {
+        Output::create(output, options.force, inputs)?;
+    }
+    Ok(())
+}
+
 /// Checks what does not depend on the audio.
 pub(crate) fn check_options(options: &ProcessOptions) -> Result<(), ProcessError> {
     options.gain.check()?;
@@ -163,7 +180,7 @@ fn prepare(
         let (path, audio, filter) = (input.path().into(), input.rate(), filter.rate());
         return Err(ProcessError::RateMismatch { path, audio, filter });
     }
-    let format = output_format(output, options.format, input)?;
+    let format = output_format(output, options.format, input.natural_format())?;
     let engine = match options.adapt {
         true => Engine::adapting(filter, &options.engine, learner.clone())?,
         false => Engine::for_filter(filter, &options.engine, options.exact.then_some(format))?,

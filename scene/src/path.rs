@@ -82,6 +82,12 @@ impl Path {
         }
     }
 
+    /// Whether it stays in one direction from the seat.
+    pub(crate) fn keeps_its_direction(&self) -> bool {
+        let direction = if self.cartesian { ..3 } else { ..2 };
+        self.points.iter().all(|(_, point)| point[direction] == self.points[0].1[direction])
+    }
+
     /// The most degrees a second by which its direction is heard to change, or a little more.
     pub(crate) fn fastest_turn(&self) -> f64 {
         let pace = |points: &[(f64, [f64; 3])]| {

@@ -29,7 +29,7 @@ pub struct Renderer {
     tracker: Option<Arc<dyn Tracker>>,
     pose: Pose,
     position: PointGlide,
-    /// For each source, with its responses if it never moves.
+    /// For each source, with its responses if it never turns.
     voices: Vec<(Voice, Option<Pair>)>,
     hann: Vec<f32>,
     windowed: Vec<f32>,
@@ -84,7 +84,7 @@ impl Renderer {
     ) -> Result<Self, DesignError> {
         let hop = 1 << (rate as usize / LIVE_LOOKS).max(1).ilog2();
         let is_still =
-            tracker.is_none() && scene.sources.iter().all(|it| it.path.points.len() == 1);
+            tracker.is_none() && scene.sources.iter().all(|it| it.path.keeps_its_direction());
         let lattice = if is_still { Lattice::new(head, rate) } else { Lattice::full(head, rate)? };
         Ok(Self::new(scene, rate, lattice, hop, tracker))
     }
@@ -99,7 +99,7 @@ impl Renderer {
         let voices = scene.sources.iter().map(|source| {
             let marker = tracker.as_ref().zip(source.marker.as_ref());
             let (first, is_still) =
-                (source.path.at(0.0), source.path.points.len() == 1 && tracker.is_none());
+                (source.path.at(0.0), source.path.keeps_its_direction() && tracker.is_none());
             (
                 Voice::new(hop, marker.and_then(|(tracker, name)| tracker.find_marker(name))),
                 is_still.then(|| lattice.exact(first.azimuth, first.elevation)),

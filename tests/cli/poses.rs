@@ -74,6 +74,8 @@ fn units_axes_and_senses_come_to_one_pose() {
         let poses = read(format!("time,{headings}\n0,{row}"), options);
         assert_close(&poses, &[[0.1, 0.2, 0.3, 90.0, 60.0, 0.0]], 1e-5);
     }
+    let poses = read("time,x,y,z,yaw,pitch,roll\n0,,0.1,,5,,\n1,0.2,,,,7,", "");
+    assert_close(&poses, &[[0.0, 0.1, 0.0, 5.0, 0.0, 0.0], [0.2, 0.1, 0.0, 5.0, 7.0, 0.0]], 1e-5);
     let poses = read("t,x,y,yaw\n0,5,5,90\n1,5,5.2,100", "--track-origin first");
     assert_close(&poses, &[[0.0; 6], [0.2, 0.0, 0.0, 10.0, 0.0, 0.0]], 1e-5);
 }
@@ -105,6 +107,9 @@ fn a_faulty_recording_is_refused_by_line_and_cause() {
     folder.write("poses.csv", "time,z,frame\n0,1.2,7");
     let said = folder.ok("poses --track poses.csv");
     assert!(said.contains("not used: frame") && said.contains("1.2 m from the seat"), "{said}");
+    folder.write("unseen.csv", "time,yaw,a_x,a_y,a_z,b_x,b_y,b_z\n0,,1,1,1,1,1,");
+    let said = folder.ok("poses --track unseen.csv");
+    assert!(said.contains("`b` is never seen") && said.contains("stays in the seat"), "{said}");
     folder.refused("poses --track poses.csv --marker wand", "no column wand_x");
     folder.refused("poses --track poses.csv --track-axes up,down,left", "--track-axes");
     folder.refused("poses --track osc:70000", "give a port");

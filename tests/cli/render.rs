@@ -30,7 +30,7 @@ fn a_measured_place_gives_the_measured_pair_by_every_route() {
         .map(|n| table.each_ref().map(|ear| ear.get(n).map_or(0.0, |tap| tap / 2.0)))
         .collect();
     assert_close(&heard, &expected, 1e-6);
-    for path in ["{ azimuth = 30 }", "{ azimuth = 30 }, { time = 1 }"] {
+    for path in ["{ azimuth = 30 }", "{ azimuth = 30 }, { time = 1 }, { time = 9, azimuth = 0 }"] {
         assert_close(&scene_of(&folder, "", "click.wav", path)[..600], &expected, 1e-6);
     }
 }
@@ -92,6 +92,31 @@ fn a_circling_tone_leaves_nothing_an_octave_away() {
 }
 
 #[test]
+#[cfg_attr(target_arch = "powerpc64", ignore = "too slow in emulation")]
+fn a_live_source_circles_as_cleanly_even_in_the_steps_of_a_control() {
+    use xtc_scene::{Binaural, Place};
+    let lattice = std::sync::Arc::new(xtc_design::Lattice::new(&Default::default(), 44_100));
+    let signal: Vec<_> = tone(1.2).into_iter().map(|[sample]| sample as f32).collect();
+    // In blocks of 64 frames: Pd's [line] steps every 14 of them.
+    for step in [1, 14] {
+        let (mut source, mut heard) = (Binaural::new(lattice.clone(), 44_100), Vec::new());
+        for (block, piece) in (0..).zip(signal.chunks(64)) {
+            let turns = (f64::from(block / step * step * 64) / RATE).fract();
+            let place = Place {
+                azimuth: 360.0 * turns,
+                elevation: 0.0,
+                distance: 1.0 + (turns - 0.5).abs(),
+            };
+            let [left, right] = source.process(piece, place);
+            heard.extend(left.iter().zip(right).map(|(&l, &r)| [l, r].map(f64::from)));
+        }
+        let db = stray_db(&heard[2000..]);
+        println!("steps of {step}: {db:.1} dB");
+        assert!(db < -60.0, "{db} dB");
+    }
+}
+
+#[test]
 fn surround_channels_stand_where_the_mask_puts_them_and_the_lfe_is_kept() {
     let folder = Folder::new();
     folder.write_wav("click.wav", &impulse::<1>(0), 16);
@@ -122,6 +147,12 @@ fn for_speakers_is_the_headphone_sound_through_the_canceller() {
     folder.ok("process out.wav expected.wav --speakers 20 --elevation 5 --format s16");
     folder.ok("render click.wav both.wav --azimuth -70 --elevation 20 --speakers 20 --speaker-elevation 5");
     assert!(folder.read("both.wav") == folder.read("expected.wav"));
+
+    folder.write("head.sofa", include_bytes!("../fixtures/heads/float32-cartesian.sofa"));
+    folder.ok("design -o saved.wav --hrtf head.sofa");
+    folder.ok("render click.wav designed.wav --hrtf head.sofa");
+    folder.ok("render click.wav loaded.wav --hrtf head.sofa --filter saved.wav");
+    assert!(folder.read("designed.wav") == folder.read("loaded.wav"));
 }
 
 #[test]

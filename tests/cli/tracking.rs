@@ -18,11 +18,14 @@ fn in_the_seat_it_is_the_fixed_filter_and_turned_it_is_the_one_for_the_new_angle
     folder.write("seat.csv", "time,yaw\n0,0");
     folder.write("turned.csv", "time,yaw\n0,20");
     folder.ok("design -o own.wav --speakers 20");
+    folder.ok("design -o other-rate.wav --rate 48000");
+    folder.ok("design -o turned.wav --rate 48000 --speakers 10,-50");
     for (tracked, fixed) in [
         ("seat.csv --distance 2", ""),
         ("seat.csv --align none --method race", "--align none --method race"),
         ("turned.csv", "--speakers 10,-50"),
         ("turned.csv --filter own.wav", "--speakers 0,-40"),
+        ("turned.csv --filter other-rate.wav", "--filter turned.wav"),
     ] {
         let expected = run(&folder, &format!("process {fixed} in.wav"));
         assert_close(&run(&folder, &format!("process --track {tracked} in.wav")), &expected, 1e-5);
@@ -167,6 +170,7 @@ fn what_cannot_be_tracked_is_refused() {
         ("in.wav out.wav --track-units mm", "--track"),
         ("in.wav out.wav --distance 2", "--spacing"),
         ("in.wav poses.csv --track poses.csv --force", "also an input"),
+        ("none.wav out.mp3 --track poses.csv", "cannot write .mp3"),
         (". out --track poses.csv", "not a folder"),
     ] {
         folder.refused(&format!("process {options}"), cause);

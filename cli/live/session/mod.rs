@@ -51,7 +51,8 @@ pub fn run(args: &Args) -> Result<(), Failure> {
         Outlet::Jack(client) => client.sample_rate(),
         Outlet::System(speakers) => speakers.rate(),
     };
-    let (filter, rig) = args.playback.canceller(&args.filter, tracker.is_some(), rate)?;
+    let (filter, rig) =
+        args.playback.canceller(&args.filter, tracker.is_some(), scene.is_some(), rate)?;
     if args.adapt && filter.adaptation().is_none() {
         return Err(Refused("--adapt needs --method lms, nlms, flms or rls".into()));
     }

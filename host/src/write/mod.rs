@@ -35,9 +35,8 @@ impl Container {
 pub(crate) fn output_format(
     path: &Path,
     asked: Option<SampleFormat>,
-    input: &Input,
+    natural: SampleFormat,
 ) -> Result<SampleFormat, ProcessError> {
-    let natural = input.natural_format();
     match (Container::of(path)?, asked) {
         (Container::Wav, _) => Ok(asked.unwrap_or(natural)),
         (Container::Flac, Some(format @ (S16 | S24 | S32))) => Ok(format),

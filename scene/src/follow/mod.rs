@@ -31,8 +31,8 @@ const LONGEST_SECONDS: f64 = 0.2;
 pub struct Rig {
     /// They also give the speakers' directions from the seat.
     pub options: DesignOptions,
-    /// False if the filter does not come from those options.
-    pub is_designed: bool,
+    /// The rate that those options are for; `None` if the filter does not come from them.
+    pub design_rate: Option<u32>,
     /// Metres from the seat to either speaker.
     pub distance: f64,
 }
@@ -41,7 +41,7 @@ impl Rig {
     /// Whether it follows the speakers' directions too, and not only their delay and level.
     pub fn redesigns(&self, filter: &Filter) -> bool {
         let longest = LONGEST_SECONDS * f64::from(filter.rate());
-        self.is_designed
+        self.design_rate.is_some()
             && xtc_design::can_follow(&self.options)
             && filter.impulse_response().taps() as f64 <= longest
     }

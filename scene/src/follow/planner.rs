@@ -9,6 +9,7 @@ use std::collections::HashMap;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
+use xtc_design::export::resample_filter;
 use xtc_design::{Delay, design_toward};
 use xtc_shared::{Filter, FilterMatrix};
 use xtc_worker::{Isa, streaming};
@@ -28,6 +29,7 @@ pub(super) struct Planner {
     rig: Rig,
     rate: u32,
     taps: usize,
+    delay: Option<usize>,
     key: Key,
     /// `None` where the method found no filter.
     designs: HashMap<Key, Option<FilterMatrix>>,
@@ -37,11 +39,13 @@ impl Planner {
     pub fn new(filter: &Filter, rig: &Rig) -> Self {
         let mut rig = rig.clone();
         // Filters of different delays could not be faded into each other.
-        rig.options.delay = filter.delay().map(Delay::Frames);
+        if rig.design_rate == Some(filter.rate()) {
+            rig.options.delay = filter.delay().map(Delay::Frames);
+        }
         let seated = filter.impulse_response().into_owned();
         let taps = seated.taps();
         let designs = HashMap::from([([0; 4], Some(seated))]);
-        Self { rig, rate: filter.rate(), taps, key: [0; 4], designs }
+        Self { rig, rate: filter.rate(), taps, delay: filter.delay(), key: [0; 4], designs }
     }
 
     /// The filter for `pose`, unless the last one will do.
@@ -66,8 +70,12 @@ impl Planner {
             };
             let directions =
                 from_fn(|speaker| [angle(speaker, 0), angle(speaker, 1).clamp(-90.0, 90.0)]);
-            let filter = design_toward(&self.rig.options, self.rate, directions).ok()?;
-            Some(filter.impulse_response().into_owned())
+            let filter =
+                design_toward(&self.rig.options, self.rig.design_rate?, directions).ok()?;
+            match filter.rate() == self.rate {
+                true => Some(filter.impulse_response().into_owned()),
+                false => with_delay(&resample_filter(&filter, self.rate).ok()?, self.delay?),
+            }
         });
         design.as_ref().map(|matrix| streaming(matrix, Isa::best()))
     }
@@ -90,6 +98,14 @@ impl Planner {
         });
         Supply::Thread { arrivals, departures }
     }
+}
+
+/// Resampling keeps more or less of the ringing before a filter, and so moves its delay.
+fn with_delay(filter: &Filter, delay: usize) -> Option<FilterMatrix> {
+    let own = filter.delay()?;
+    let silence = vec![0.0; delay.saturating_sub(own)];
+    let moved = |taps: &[f64]| [&silence, &taps[own.saturating_sub(delay)..]].concat();
+    FilterMatrix::new(filter.impulse_response().responses().map(moved)).ok()
 }
 
 /// Where new filters come from.

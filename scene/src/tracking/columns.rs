@@ -15,7 +15,7 @@ struct Column {
     scale: f64,
 }
 
-/// Numbers that belong together. One that has no column is zero.
+/// Numbers that belong together.
 type Group<const N: usize> = [Option<Column>; N];
 
 pub(super) struct Columns {
@@ -25,6 +25,8 @@ pub(super) struct Columns {
     quaternion: Group<4>,
     leds: [Group<3>; 6],
     markers: Vec<Group<3>>,
+    /// The last position and angles.
+    held: [[f64; 3]; 2],
     pub marker_names: Vec<String>,
     /// The headings that mean nothing here.
     pub unknown: Vec<String>,
@@ -135,7 +137,17 @@ impl Columns {
             return Err("no column holds a pose; name them x, y, z, yaw, pitch and roll".into());
         }
         let unknown = found.left.into_keys().filter(|name| !name.is_empty()).collect();
-        Ok(Self { time, position, angles, quaternion, leds, markers, marker_names, unknown })
+        Ok(Self {
+            time,
+            position,
+            angles,
+            quaternion,
+            leds,
+            markers,
+            held: [[0.0; 3]; 2],
+            marker_names,
+            unknown,
+        })
     }
 
     /// The indices of the columns that are read.
@@ -146,14 +158,14 @@ impl Columns {
     }
 
     /// The time and the readings of a row, whose empty cells are not numbers.
-    pub fn read(&self, row: &[f64]) -> (f64, Vec<Reading>) {
+    pub fn read(&mut self, row: &[f64]) -> (f64, Vec<Reading>) {
         fn values<const N: usize>(group: &Group<N>, row: &[f64]) -> Option<[f64; N]> {
-            has(group).then(|| group.map(|at| at.map_or(0.0, |at| row[at.index] * at.scale)))
+            has(group).then(|| group.map(|at| at.map_or(f64::NAN, |at| row[at.index] * at.scale)))
         }
         let led = |index: usize| values(&self.leds[index], row).unwrap_or(UNSEEN);
         let head = [
-            values(&self.position, row).map(Reading::Position),
-            values(&self.angles, row).map(Reading::Angles),
+            hold(values(&self.position, row), &mut self.held[0]).map(Reading::Position),
+            hold(values(&self.angles, row), &mut self.held[1]).map(Reading::Angles),
             values(&self.quaternion, row).map(Reading::Quaternion),
             has(&self.leds[0]).then(|| Reading::Leds([0, 2, 4].map(|at| [led(at), led(at + 1)]))),
         ];
@@ -165,4 +177,11 @@ impl Columns {
             head.into_iter().chain(markers).flatten().collect(),
         )
     }
+}
+
+/// Each of these means something alone, so one that is missing stays as it was.
+fn hold(values: Option<[f64; 3]>, last: &mut [f64; 3]) -> Option<[f64; 3]> {
+    let values = values.filter(|values| values.iter().any(|value| !value.is_nan()))?;
+    *last = std::array::from_fn(|at| if values[at].is_nan() { last[at] } else { values[at] });
+    Some(*last)
 }

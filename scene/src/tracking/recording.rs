@@ -41,7 +41,8 @@ impl Recording {
         let text = decode(bytes);
         let mut lines = (1..).zip(text.lines());
         let (line, separator, headings) = find_headings(&mut lines)?;
-        let columns = Columns::new(&headings, &convention).map_err(|cause| fault(line, &cause))?;
+        let mut columns =
+            Columns::new(&headings, &convention).map_err(|cause| fault(line, &cause))?;
         let names = columns.marker_names.clone();
         let (mut state, mut spelling) = (State::new(convention, names.len()), Spelling::default());
         let mut recording = Self {
@@ -94,6 +95,12 @@ impl Recording {
     fn note_doubts(&mut self, unknown: &[String]) {
         if !unknown.is_empty() {
             self.warnings.push(format!("these columns are not used: {:.200}", unknown.join(", ")));
+        }
+        for (name, _) in self.names.iter().zip(&self.markers).filter(|(_, seen)| seen.is_empty()) {
+            self.warnings.push(format!("the marker `{name}` is never seen"));
+        }
+        if self.head.is_empty() {
+            self.warnings.push("no row has a pose of the head, so it stays in the seat".into());
         }
         let start = self.head.first().map(|(_, pose)| pose.position.length());
         if let Some(metres) = start.filter(|&metres| metres > OFF_SEAT) {

@@ -3,20 +3,17 @@
 //! The true blend is done once for each node of a lattice. A node is kept at each quarter of a
 //! frame's delay, so lining up four nodes' arrival times and mixing them is one weighted sum.
 
+mod node;
+
 use std::array::from_fn;
-use std::collections::HashMap;
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-use std::sync::{Mutex, OnceLock, PoisonError};
 
 use xtc_worker::{Isa, weighted_sum};
 
-use super::arrival::{frames, onset, peak_from_middle};
-use super::blend::DIRECT_SECONDS;
-use super::rings::Between;
-use super::{Direction, Head, Pair};
+use super::{Direction, Head};
 use crate::DesignError;
-use crate::resample::{Resampler, Timed};
-use crate::spectrum::{Complex, Transform, dot};
+use node::{Node, NodeMaker};
 
 /// Degrees from one node to the next, each way.
 const STEP: f64 = 5.0;
@@ -32,63 +29,24 @@ const STRETCHES: [(f64, usize, f64); 5] = [
 const COLUMNS: usize = 100;
 /// From straight down to straight up.
 const ROWS: usize = 37;
-const PHASES: usize = 4;
-/// No node is moved by more than this many seconds.
-const REACH_SECONDS: f64 = 0.000_5;
 const MAX_BYTES: usize = 1 << 30;
 
 /// One head at one rate. Nodes are made as they are first needed.
 pub struct Lattice {
-    head: Head,
-    rate: u32,
-    taps: usize,
-    origin: usize,
-    /// Frames kept before and after a node's taps.
-    margin: usize,
-    transform: Transform,
-    /// What each phase after the first multiplies a spectrum by.
-    turns: [Vec<Complex>; PHASES - 1],
-    resampler: Option<Resampler>,
+    maker: NodeMaker,
     isa: Isa,
     nodes: Vec<OnceLock<Node>>,
     made: AtomicUsize,
-    lines: Mutex<HashMap<(usize, usize, u64), Pair>>,
-}
-
-struct Node {
-    /// Where each ear's direct sound starts.
-    onsets: [usize; 2],
-    /// By ear and by fraction of a frame.
-    delayed: [[Vec<f32>; PHASES]; 2],
-    /// The frames by which each ear hears the next node to the left later, and the next above.
-    lags: [OnceLock<[f64; 2]>; 2],
 }
 
 impl Lattice {
     /// An empty lattice.
     pub fn new(head: &Head, rate: u32) -> Self {
-        let ([ahead, _], origin) = head.responses(0.0, 0.0, rate);
-        let (taps, margin) = (ahead.len(), frames(REACH_SECONDS, rate) + 2);
-        let transform = Transform::new((taps + 4 * margin).next_power_of_two());
-        let turns = from_fn(|index| {
-            transform
-                .delays((index + 1) as f64 / PHASES as f64)
-                .take(transform.size() / 2 + 1)
-                .collect()
-        });
         Self {
-            head: head.clone(),
-            rate,
-            taps,
-            origin,
-            margin,
-            transform,
-            turns,
-            resampler: Resampler::new(&timed(head, head.set().measurements.pair(0)), rate),
+            maker: NodeMaker::new(head, rate),
             isa: Isa::best(),
             nodes: (0..ROWS * COLUMNS).map(|_| OnceLock::new()).collect(),
             made: AtomicUsize::new(0),
-            lines: Mutex::default(),
         }
     }
 
@@ -96,11 +54,11 @@ impl Lattice {
     pub fn full(head: &Head, rate: u32) -> Result<Self, DesignError> {
         crate::error::check_rate(rate)?;
         let mut lattice = Self::new(head, rate);
-        if lattice.bytes(ROWS * COLUMNS) > MAX_BYTES {
+        if lattice.maker.bytes(ROWS * COLUMNS) > MAX_BYTES {
             return Err(DesignError::Failed(format!(
                 "responses of {} taps are past the limit of 1 GiB for live sources; use a lower \
                  rate or a shorter --hrtf",
-                lattice.taps
+                lattice.maker.taps
             )));
         }
         let threads = std::thread::available_parallelism().map_or(1, usize::from);
@@ -110,23 +68,23 @@ impl Lattice {
                 scope.spawn(|| share.iter().for_each(|&first| _ = lattice.cell(first)));
             }
         });
-        lattice.lines = Mutex::default();
+        lattice.maker.forget_blends();
         Ok(lattice)
     }
 
     /// The length of every response.
     pub fn taps(&self) -> usize {
-        self.taps
+        self.maker.taps
     }
 
     /// The index of time zero in every response.
     pub fn origin(&self) -> usize {
-        self.origin
+        self.maker.origin
     }
 
     /// Forgets the nodes if they take too much memory.
     pub fn trim(&mut self) {
-        if self.bytes(self.made.load(Relaxed)) > MAX_BYTES {
+        if self.maker.bytes(self.made.load(Relaxed)) > MAX_BYTES {
             self.nodes.fill_with(OnceLock::new);
             self.made.store(0, Relaxed);
         }
@@ -134,7 +92,8 @@ impl Lattice {
 
     /// The true blend, for a source that never moves.
     pub fn exact(&self, azimuth: f64, elevation: f64) -> [Vec<f32>; 2] {
-        let (pair, _) = self.head.responses(azimuth.rem_euclid(360.0), elevation, self.rate);
+        let (pair, _) =
+            self.maker.head.responses(azimuth.rem_euclid(360.0), elevation, self.maker.rate);
         pair.map(|ear| ear.into_iter().map(|tap| tap as f32).collect())
     }
 
@@ -151,29 +110,10 @@ impl Lattice {
                 let (across, up) = (across - (corner % 2) as f64, up - (corner / 2) as f64);
                 let shift = across * [bottom, top][corner / 2][ear] + up * rise;
                 let weight = (1.0 - across.abs()) * (1.0 - up.abs());
-                self.shifted(&corners[corner].delayed[ear], shift, weight)
+                self.maker.shifted(corners[corner], ear, shift, weight)
             });
             weighted_sum(self.isa, from_fn(|term| terms[term / 2][term % 2]), mixed);
         }
-    }
-
-    /// The two rows, and their weights, that make a response `shift` frames late.
-    fn shifted<'a>(
-        &self,
-        delayed: &'a [Vec<f32>; PHASES],
-        shift: f64,
-        weight: f64,
-    ) -> [(&'a [f32], f32); 2] {
-        let reach = (self.margin - 1) as f64;
-        let steps = (shift.clamp(-reach, reach) + self.margin as f64) * PHASES as f64;
-        let (step, beyond) = (steps as usize, steps - (steps as usize) as f64);
-        [(step, 1.0 - beyond), (step + 1, beyond)]
-            .map(|(step, share)| (self.row(delayed, step), (share * weight) as f32))
-    }
-
-    /// A response that is `step` phases later than one that is the whole margin early.
-    fn row<'a>(&self, delayed: &'a [Vec<f32>; PHASES], step: usize) -> &'a [f32] {
-        &delayed[step % PHASES][2 * self.margin - step / PHASES..]
     }
 
     /// The corners from node `first` on, and the lags along the bottom, the top and both sides.
@@ -182,79 +122,20 @@ impl Lattice {
         let corners = [first, second, first + COLUMNS, second + COLUMNS].map(|at| self.node(at));
         let lags = [(0, 1, 0), (2, 3, 0), (0, 2, 1), (1, 3, 1)].map(|(from, to, way)| {
             let [from, to]: [&Node; 2] = [from, to].map(|corner: usize| corners[corner]);
-            *from.lags[way].get_or_init(|| from_fn(|ear| self.lag(from, to, ear)))
+            *from.lags[way].get_or_init(|| from_fn(|ear| self.maker.lag(from, to, ear)))
         });
         (corners, lags)
-    }
-
-    /// The shift of `from` that is most like the direct sound of `to`, searched by half frames.
-    fn lag(&self, from: &Node, to: &Node, ear: usize) -> f64 {
-        let start = to.onsets[ear].saturating_sub(self.margin);
-        let end = self.taps.min(to.onsets[ear] + frames(DIRECT_SECONDS, self.rate));
-        let direct = &self.row(&to.delayed[ear], self.margin * PHASES)[start..end];
-        let likeness = |step| f64::from(dot(direct, &self.row(&from.delayed[ear], step)[start..]));
-        let correlation: Vec<_> =
-            (0..=2 * self.margin * PHASES).step_by(PHASES / 2).map(likeness).collect();
-        peak_from_middle(&correlation) / 2.0
     }
 
     fn node(&self, index: usize) -> &Node {
         self.nodes[index].get_or_init(|| {
             self.made.fetch_add(1, Relaxed);
-            let set = self.head.set();
-            let around = set.around(Direction {
+            self.maker.node(Direction {
                 azimuth: azimuth_of(index % COLUMNS),
                 elevation: STEP * (index / COLUMNS) as f64 - 90.0,
-            });
-            let blended = set.blend(around, |line| self.along(line));
-            let pair = match &self.resampler {
-                Some(resampler) => blended.map(|taps| resampler.apply(&taps)),
-                None => timed(&self.head, blended).resampled(self.rate).responses,
-            };
-            Node {
-                onsets: pair.each_ref().map(|taps| onset(taps).unwrap_or(0)),
-                delayed: pair.map(|taps| self.phases(&taps)),
-                lags: Default::default(),
-            }
+            })
         })
     }
-
-    /// Nodes above each other share the blends along the rings of measurements.
-    fn along(&self, line: Between<usize>) -> Pair {
-        let set = self.head.set();
-        let Between::Two { from, to, share } = line else { return set.along(line) };
-        let lines = || self.lines.lock().unwrap_or_else(PoisonError::into_inner);
-        let key = (from, to, share.to_bits());
-        if let Some(pair) = lines().get(&key) {
-            return pair.clone();
-        }
-        let (pair, mut lines) = (set.along(line), lines());
-        if lines.len() * 2 * pair[0].len() * size_of::<f64>() < MAX_BYTES / 16 {
-            lines.insert(key, pair.clone());
-        }
-        pair
-    }
-
-    fn phases(&self, taps: &[f64]) -> [Vec<f32>; PHASES] {
-        let margin = vec![0.0; self.margin];
-        let whole = [&margin, taps, &margin].concat();
-        let spectrum = self.transform.spectrum(&whole, 0);
-        let single = |taps: &[f64]| taps[..whole.len()].iter().map(|&tap| tap as f32).collect();
-        from_fn(|phase| match phase.checked_sub(1).map(|index| &self.turns[index]) {
-            None => single(&whole),
-            Some(turns) => single(
-                &self.transform.taps(spectrum.iter().zip(turns).map(|(bin, turn)| bin * turn), 0),
-            ),
-        })
-    }
-
-    fn bytes(&self, nodes: usize) -> usize {
-        nodes * 2 * PHASES * (self.taps + 2 * self.margin) * size_of::<f32>()
-    }
-}
-
-fn timed(head: &Head, responses: Pair) -> Timed<2> {
-    Timed { responses, rate: head.set().rate(), origin: head.set().origin() }
 }
 
 fn column_at(azimuth: f64) -> f64 {
