@@ -142,6 +142,7 @@ pub fn run(args: &Args) -> Result<(), Failure> {
             input.replaced_by(file)?
         }
         Sound::Scene(scene) => {
+            let scene = scene.ending_with(tracker.as_deref());
             let file = spool(Some(scene.frames), follower, |it| scene.render(&head, tracker, it))?;
             Input::of_floats(&args.input, file, rate, SampleFormat::S24)?
         }

@@ -1,6 +1,7 @@
 //! Sounds, and their ways through the room.
 
 use crate::Path;
+use crate::tracking::Tracker;
 use std::sync::Arc;
 
 /// One sound and its way.
@@ -27,7 +28,7 @@ pub struct Scene {
     pub rate: u32,
     /// The output's length at that rate.
     pub frames: u64,
-    /// Whether it plays on, when live, because a source follows a marker and repeats.
+    /// Whether it lasts as long as the tracker, because a source follows a marker and repeats.
     pub endless: bool,
     /// Whether sound takes time to arrive.
     pub doppler: bool,
@@ -40,6 +41,15 @@ pub struct Scene {
 }
 
 impl Scene {
+    /// Gives an endless scene the end of a recorded tracker.
+    pub fn ending_with(mut self, tracker: Option<&dyn Tracker>) -> Self {
+        if let Some(seconds) = tracker.and_then(Tracker::end).filter(|_| self.endless) {
+            self.frames = self.frames.max((seconds * f64::from(self.rate)).round() as u64);
+            self.endless = false;
+        }
+        self
+    }
+
     /// The markers that its sources follow, each once.
     pub fn markers(&self) -> Vec<String> {
         let mut names: Vec<_> = self.sources.iter().filter_map(|it| it.marker.clone()).collect();

@@ -126,6 +126,7 @@ fn a_marker_and_a_listener_each_have_their_doppler() {
         folder
             .write("poses.csv", format!("time,x,wand_x,wand_y,wand_z\n0,0,40,0,0\n1.5,{end},0,0"));
         let heard = run(&folder, "render scene.toml --for headphones --track poses.csv");
+        assert_eq!(heard.len(), 66_150, "the loop lasts as long as the recording");
         let hertz = pitch(&heard[20_000..60_000]);
         assert!((hertz / expected - 1.0).abs() < 1e-4, "{hertz} Hz");
     }

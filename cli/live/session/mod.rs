@@ -63,6 +63,7 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     let feed = match (scene, input) {
         (Some(scene), _) => {
             let head = args.filter.head(tracker.is_some())?;
+            let scene = scene.ending_with(tracker.as_deref());
             Feed::Scene(Box::new(Renderer::live(scene, &head, rate, tracker.clone())?))
         }
         (_, Some(input)) => Feed::Queue(file::feed(input, rate, meters.clone())),

@@ -105,14 +105,17 @@ impl Session {
             }
             (false, None) => "filter".into(),
         };
+        let tracking = self.tracking().unwrap_or_default();
+        // With a tracker's part, the line fits 80 columns only without these.
+        let [level_is, latency_is] =
+            if tracking.is_empty() { ["level ", "latency "] } else { [""; 2] };
         self.note.clone().unwrap_or_else(|| {
             format!(
-                "{state}  level {level:5.1} dB  load {:4.1}%  latency {:.0} ms  dropouts {}{}{}",
+                "{state}  {level_is}{level:5.1} dB  load {:4.1}%  {latency_is}{:.0} ms  dropouts {}{}{tracking}",
                 100.0 * self.meters.load.take(),
                 self.latency_ms(),
                 self.meters.dropouts.load(Relaxed),
                 if level > 0.0 { "  LIMITING" } else { "" },
-                self.tracking().unwrap_or_default(),
             )
         })
     }
@@ -121,7 +124,7 @@ impl Session {
         let poses = self.poses.as_ref()?;
         let pose = poses.tracker().head(self.seconds(self.meters.frames.load(Relaxed)));
         let mut text = pose.map_or("  no head".into(), |pose| {
-            format!("  yaw {:.0} left {:.2} m", pose.angles()[0], pose.position.y)
+            format!("  yaw {:.0} y {:.2}", pose.angles()[0], pose.position.y)
         });
         if let Poses::Live(receiver) = poses {
             let counts = receiver.counts();
@@ -129,7 +132,7 @@ impl Session {
                 text += " HELD";
             }
             if counts.dropped > 0 {
-                text += &format!("  bad packets {}", counts.dropped);
+                text += &format!("  bad {}", counts.dropped);
             }
         }
         Some(text)

@@ -29,6 +29,10 @@ pub trait Tracker: Send + Sync {
     fn markers(&self) -> &[String];
     /// The marker with this index.
     fn marker(&self, index: usize, seconds: f64) -> Option<DVec3>;
+    /// The seconds at which it ends, if it is a recording.
+    fn end(&self) -> Option<f64> {
+        None
+    }
     /// The index of the marker with this [`marker_name`].
     fn find_marker(&self, name: &str) -> Option<usize> {
         self.markers().iter().position(|known| known == name)

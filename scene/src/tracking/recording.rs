@@ -172,6 +172,10 @@ impl Tracker for Recording {
         Some(if share == 0.0 { from } else { from.toward(to, share) })
     }
 
+    fn end(&self) -> Option<f64> {
+        self.times.last().copied()
+    }
+
     fn markers(&self) -> &[String] {
         &self.names
     }
