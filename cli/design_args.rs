@@ -114,6 +114,18 @@ fn parse_or_none<T: FromStr>(text: &str) -> Result<Option<T>, T::Err> {
     (text != "none").then(|| text.parse()).transpose()
 }
 
+/// The speakers of `--speakers`, or of `--spacing` with `--distance`.
+pub fn given_speakers(
+    angles: Option<&str>,
+    spacing: Option<f64>,
+    distance: Option<f64>,
+) -> Result<Option<Speakers>, DesignError> {
+    match spacing.zip(distance) {
+        Some((spacing, distance)) => Speakers::from_tape(spacing, distance).map(Some),
+        None => angles.map(str::parse).transpose(),
+    }
+}
+
 impl DesignArgs {
     /// The options that a filter records, if it does.
     pub fn of_filter(filter: &Filter) -> Option<Self> {
@@ -129,21 +141,24 @@ impl DesignArgs {
 
     /// The options for the library, with the preset's or the defaults in place of those not given.
     pub fn options(&self) -> Result<DesignOptions, DesignError> {
+        self.refuse_lone_distance()?;
+        self.options_with_any_distance()
+    }
+
+    /// Without tracking, a distance has a use only beside a spacing.
+    pub fn refuse_lone_distance(&self) -> Result<(), DesignError> {
         if self.distance.is_some() && self.spacing.is_none() {
             let cause = "the speakers' --distance alone changes no filter; give --spacing with it";
             return Err(DesignError::Failed(cause.into()));
         }
-        self.options_for_tracking()
+        Ok(())
     }
 
-    /// The same where the distance has a use of its own.
-    pub fn options_for_tracking(&self) -> Result<DesignOptions, DesignError> {
+    /// As [`Self::options`], without that check.
+    pub fn options_with_any_distance(&self) -> Result<DesignOptions, DesignError> {
         let mut options = self.preset.map(Preset::options).unwrap_or_default();
-        if let Some(speakers) = &self.speakers {
-            options.speakers = speakers.parse()?;
-        } else if let Some((spacing, distance)) = self.spacing.zip(self.distance) {
-            options.speakers = Speakers::from_tape(spacing, distance)?;
-        }
+        let speakers = given_speakers(self.speakers.as_deref(), self.spacing, self.distance)?;
+        options.speakers = speakers.unwrap_or(options.speakers);
         options.elevation = self.elevation.unwrap_or(options.elevation);
         if let Some(method) = self.method.filter(|&method| method != options.method) {
             // The preset's shaping belongs to its method, and the user did not ask for it.

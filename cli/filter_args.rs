@@ -33,12 +33,15 @@ impl FilterArgs {
 
     /// The design options, unless the filter comes from a file.
     pub fn design_options(&self) -> Result<Option<DesignOptions>, Failure> {
-        self.filter.is_none().then(|| self.options(false).cloned()).transpose()
+        self.filter.is_none().then(|| self.options().cloned()).transpose()
     }
 
     /// The head that `--hrtf` names, or the built-in one, to render with.
     pub fn head(&self, is_tracked: bool) -> Result<xtc::Head, Failure> {
-        let head = &self.options(is_tracked)?.head;
+        if !is_tracked {
+            self.design.refuse_lone_distance()?;
+        }
+        let head = &self.options()?.head;
         match head.has_directions() {
             true => Ok(head.clone()),
             false => {
@@ -79,8 +82,7 @@ impl FilterArgs {
                 "with --track, the speakers' --distance is 0.2 to 100 metres".into(),
             ));
         }
-        let mut rig =
-            Rig { options: self.options(true)?.clone(), design_rate: Some(rate), distance };
+        let mut rig = Rig { options: self.options()?.clone(), design_rate: Some(rate), distance };
         let filter = match self.filter.as_ref().map(xtc::load_filter).transpose()? {
             None => designed(&rig.options, rate)?,
             Some(filter) => {
@@ -102,17 +104,19 @@ impl FilterArgs {
     }
 
     fn load_or_design(&self, rate: u32, allowed: &[&str]) -> Result<Filter, Failure> {
-        let Some(path) = &self.filter else { return designed(self.options(false)?, rate) };
+        let Some(path) = &self.filter else {
+            self.design.refuse_lone_distance()?;
+            return designed(self.options()?, rate);
+        };
         self.refuse_all_but(allowed)?;
         Ok(xtc::load_filter(path)?)
     }
 
-    fn options(&self, is_tracked: bool) -> Result<&DesignOptions, Failure> {
+    fn options(&self) -> Result<&DesignOptions, Failure> {
         if let Some(options) = self.options.get() {
             return Ok(options);
         }
-        let options =
-            if is_tracked { self.design.options_for_tracking() } else { self.design.options() }?;
+        let options = self.design.options_with_any_distance()?;
         Ok(self.options.get_or_init(|| options))
     }
 

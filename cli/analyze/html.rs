@@ -6,8 +6,6 @@ use crate::failure::Failure;
 use xtc_design::analysis::{Curve, Curves, Pose, SweetSpot};
 use xtc_report::{Axis, HeatMap, Page, Series};
 
-/// Metres to the speakers unless the user says: where the built-in head's stood.
-const DISTANCE: f64 = 1.4;
 /// The separations in dB that get the ends of the colour scale, the same in every map.
 const MAP_RANGE: [f64; 2] = [0.0, 25.0];
 /// How far below their peak the levels are drawn, in dB.
@@ -38,7 +36,7 @@ pub fn page(subjects: &[Subject], distance: Option<f64>) -> Result<String, Failu
         let prefix = if subjects.len() > 1 { format!("{}: ", subject.name) } else { String::new() };
         let mut section = Section { page: &mut page, prefix };
         section.separation(curves);
-        section.sweet_spot(subject, distance.unwrap_or(DISTANCE))?;
+        section.sweet_spot(subject, distance.unwrap_or(xtc_scene::REFERENCE_DISTANCE))?;
         section.levels(curves);
         section.impulses(curves);
         section.learning(subject.filter.learning());

@@ -1,10 +1,10 @@
 //! The head and speakers that a filter is judged on: those given, or else those that it records.
 
+use crate::design_args::given_speakers;
 use crate::failure::Failure;
 use std::path::PathBuf;
-use xtc::{DesignOptions, Filter, Speakers};
+use xtc::{DesignOptions, Filter};
 use xtc_design::Head;
-use xtc_design::analysis::has_directions;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Listener (by default, the one that each filter was designed for)")]
@@ -57,12 +57,13 @@ impl ListenerArgs {
             }
             (None, None) => {}
         }
-        match (self.given_speakers()?, recorded("--speakers")) {
+        let given = given_speakers(self.speakers.as_deref(), self.spacing, self.distance)?;
+        match (given, recorded("--speakers")) {
             (Some(speakers), _) => options.speakers = speakers,
             (None, Some(text)) => {
                 options.speakers = text.parse().map_err(|error| unusable("--speakers", &error))?;
             }
-            (None, None) if has_directions(&options.head) => {
+            (None, None) if options.head.has_directions() => {
                 assumed.push("speakers at 30 degrees (--speakers)")
             }
             (None, None) => {}
@@ -73,13 +74,6 @@ impl ListenerArgs {
         };
         let note = format!("it does not record its listener; assuming {}", assumed.join(" and "));
         Ok((options, (!assumed.is_empty()).then_some(note)))
-    }
-
-    fn given_speakers(&self) -> Result<Option<Speakers>, xtc::DesignError> {
-        match self.spacing.zip(self.distance) {
-            Some((spacing, distance)) => Speakers::from_tape(spacing, distance).map(Some),
-            None => self.speakers.as_deref().map(str::parse).transpose(),
-        }
     }
 }
 

@@ -3,7 +3,7 @@
 use crate::failure::Failure;
 use serde_json::{Value, json};
 use xtc::{DesignOptions, Filter};
-use xtc_design::analysis::{Analysis, Figures, has_directions};
+use xtc_design::analysis::{Analysis, Figures};
 
 pub struct Subject {
     pub name: String,
@@ -43,7 +43,7 @@ impl Subject {
 
     /// The options, if their speakers' place means anything to the head.
     pub fn placement(&self) -> Option<&DesignOptions> {
-        has_directions(&self.options.head).then_some(&self.options)
+        self.options.head.has_directions().then_some(&self.options)
     }
 
     pub fn milliseconds(&self, frames: usize) -> f64 {

@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use crate::hrtf::{Direction, HrtfSet};
-use crate::spectrum::{Complex, Transform, fade_out, third_octave_means};
+use crate::spectrum::{Complex, ThirdOctaves, Transform, fade_out};
 
 /// The rate of [`demo_phrases`], which is the built-in head's.
 pub const DEMO_RATE: u32 = 44_100;
@@ -53,7 +53,8 @@ fn equaliser(transform: &Transform) -> Vec<f64> {
         head.pair(Direction { azimuth, elevation: 0.0 }).map(|taps| transform.spectrum(&taps, 0))
     });
     let power = |bin: usize| spectra.iter().flatten().map(|ear| ear[bin].norm_sqr()).sum();
-    let shared = third_octave_means((0..spectra[0][0].len()).map(power));
+    let bins = spectra[0][0].len();
+    let shared = ThirdOctaves::new(bins).means((0..bins).map(power));
     let floor = 1e-3 * shared.iter().copied().fold(0.0, f64::max);
     shared.iter().map(|power| (power + floor).sqrt().recip()).collect()
 }

@@ -90,11 +90,6 @@ impl ThirdOctaves {
     }
 }
 
-/// [`ThirdOctaves::means`] for one use.
-pub(crate) fn third_octave_means(power: impl ExactSizeIterator<Item = f64>) -> Vec<f64> {
-    ThirdOctaves::new(power.len()).means(power)
-}
-
 /// The sum of the products, in an order that lets the compiler use vectors.
 pub(crate) fn dot(a: &[f32], b: &[f32]) -> f32 {
     let ((a, last_a), (b, last_b)) = (a.as_chunks::<8>(), b[..a.len()].as_chunks::<8>());
@@ -138,7 +133,7 @@ mod tests {
 
     #[test]
     fn a_spectral_line_spreads_over_a_third_of_an_octave() {
-        let means = third_octave_means((0..2000).map(|bin| f64::from(bin == 1000)));
+        let means = ThirdOctaves::new(2000).means((0..2000).map(|bin| f64::from(bin == 1000)));
         let reached: Vec<_> = (0..2000).filter(|&bin| means[bin] > 0.0).collect();
         assert_eq!((reached[0], reached[reached.len() - 1]), (891, 1123));
     }

@@ -145,11 +145,10 @@ pub fn check_output(
 ) -> Result<(), ProcessError> {
     check_options(options)?;
     output_format(output, options.format, SampleFormat::S16)?;
-    xtc_files::refuse_to_replace(output, inputs)?;
     // Opening a named pipe and closing it again would end its reader.
-    let is_special = output.metadata().is_ok_and(|found| !found.is_file() && !found.is_dir());
-    if !is_special {
-        Output::create(output, options.force, inputs)?;
+    match output.metadata().is_ok_and(|found| !found.is_file() && !found.is_dir()) {
+        true => xtc_files::refuse_to_replace(output, inputs)?,
+        false => drop(Output::create(output, options.force, inputs)?),
     }
     Ok(())
 }

@@ -40,7 +40,7 @@ impl Place {
     }
 
     /// From metres ahead, to the left and up.
-    pub fn of_cartesian([front, left, up]: [f64; 3]) -> Self {
+    pub(crate) fn of_cartesian([front, left, up]: [f64; 3]) -> Self {
         let level = front.hypot(left);
         Self {
             azimuth: left.atan2(front).to_degrees(),

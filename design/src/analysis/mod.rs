@@ -82,11 +82,6 @@ impl Analysis {
     }
 }
 
-/// Whether `head` was measured from many directions, and not just from two speakers.
-pub fn has_directions(head: &Head) -> bool {
-    head.set().has_directions()
-}
-
 fn product(plant: &[Matrix], canceller: &[Matrix]) -> Vec<Matrix> {
     plant.iter().zip(canceller).map(|(&h, &c)| h * c).collect()
 }

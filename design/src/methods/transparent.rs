@@ -10,7 +10,7 @@ use crate::hrtf::{Direction, HrtfSet};
 use crate::matrix::{Matrix, Responses, to_bins, to_responses};
 use crate::plant::Plant;
 use crate::resample::Timed;
-use crate::spectrum::{Complex, Transform, fade_out, third_octave_means};
+use crate::spectrum::{Complex, ThirdOctaves, Transform, fade_out};
 
 const DEFAULT_MAX_BOOST_DB: f64 = 3.3;
 
@@ -73,10 +73,11 @@ fn correction(head: &HrtfSet, speakers: [Direction; 2], settings: &Settings) -> 
 
     let mut canceller = robust_inverse(&plants, variations, bin_width, settings.beta);
     let limit = 10f64.powf(settings.max_boost.unwrap_or(DEFAULT_MAX_BOOST_DB) / 20.0);
-    let plain = ear_powers(&plants[0]);
+    let bands = ThirdOctaves::new(bins);
+    let plain = ear_powers(&plants[0], &bands);
     for _ in 0..ROUNDS {
         let ears: Vec<_> = plants[0].iter().zip(&canceller).map(|(&h, &c)| h * c).collect();
-        let heard = ear_powers(&ears);
+        let heard = ear_powers(&ears, &bands);
         for (bin, matrix) in canceller.iter_mut().enumerate() {
             let [centre, left, right] = [0, 1, 2].map(|at| heard[at][bin] / plain[at][bin]);
             let mean_power_change = (centre * (left * right).sqrt()).sqrt();
@@ -141,14 +142,14 @@ fn relative_crosstalk(plant: &[Matrix], ear: usize, bin_width: f64) -> Vec<(f64,
 
 /// The smoothed power of a centre source at both ears, and of a left and a right source at the
 /// near ear.
-fn ear_powers(ears: &[Matrix]) -> [Vec<f64>; 3] {
+fn ear_powers(ears: &[Matrix], bands: &ThirdOctaves) -> [Vec<f64>; 3] {
     let sources: [fn(&Matrix) -> f64; 3] = [
         |matrix| matrix.0.iter().map(|ear| (ear[0] + ear[1]).norm_sqr()).sum(),
         |matrix| matrix.0[0][0].norm_sqr(),
         |matrix| matrix.0[1][1].norm_sqr(),
     ];
     sources.map(|power| {
-        let mut means = third_octave_means(ears.iter().map(power));
+        let mut means = bands.means(ears.iter().map(power));
         means.iter_mut().for_each(|mean| *mean += POWER_FLOOR);
         means
     })

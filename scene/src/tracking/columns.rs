@@ -19,6 +19,7 @@ struct Column {
 type Group<const N: usize> = [Option<Column>; N];
 
 pub(super) struct Columns {
+    pub count: usize,
     time: Column,
     position: Group<3>,
     angles: Group<3>,
@@ -138,6 +139,7 @@ impl Columns {
         }
         let unknown = found.left.into_keys().filter(|name| !name.is_empty()).collect();
         Ok(Self {
+            count: headings.len(),
             time,
             position,
             angles,

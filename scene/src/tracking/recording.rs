@@ -40,9 +40,7 @@ impl Recording {
     pub fn parse(bytes: &[u8], convention: Convention) -> Result<Self, Problem> {
         let text = decode(bytes);
         let mut lines = (1..).zip(text.lines());
-        let (line, separator, headings) = find_headings(&mut lines)?;
-        let mut columns =
-            Columns::new(&headings, &convention).map_err(|cause| fault(line, &cause))?;
+        let (line, separator, mut columns) = find_headings(&mut lines, &convention)?;
         let names = columns.marker_names.clone();
         let (mut state, mut spelling) = (State::new(convention, names.len()), Spelling::default());
         let mut recording = Self {
@@ -52,10 +50,10 @@ impl Recording {
             times: Vec::new(),
             warnings: Vec::new(),
         };
-        let (used, mut row) = (columns.used(), vec![f64::NAN; headings.len()]);
+        let (used, mut row) = (columns.used(), vec![f64::NAN; columns.count]);
         for (line, text) in lines.filter(|(_, text)| !is_ignored(text)) {
             let cells = cells(text, separator);
-            if cells.len() > headings.len() {
+            if cells.len() > columns.count {
                 let cause = "has more cells than there are headings; with decimal commas, put \
                              semicolons between cells";
                 return Err(fault(line, cause));
@@ -123,8 +121,11 @@ fn cells(line: &str, separator: char) -> Vec<&str> {
 /// Passes over any title, up to the row that names the time. Gives its line and its separator too.
 fn find_headings<'a>(
     lines: &mut impl Iterator<Item = (usize, &'a str)>,
-) -> Result<(usize, char, Vec<&'a str>), Problem> {
-    let mut faulty = None;
+    convention: &Convention,
+) -> Result<(usize, char, Columns), Problem> {
+    let mut problem = Problem::Malformed(
+        "has no row of headings; start it with one such as time,x,y,z,yaw,pitch,roll".into(),
+    );
     for (line, text) in lines {
         // numpy writes the headings as a comment.
         let text = text.trim_start_matches(['#', '%']);
@@ -137,15 +138,13 @@ fn find_headings<'a>(
         if headings.len() > MAX_COLUMNS {
             return Err(fault(line, &format!("the limit is {MAX_COLUMNS} columns")));
         }
-        // A title may have the word "time" in it too.
-        if Columns::new(&headings, &Convention::default()).is_ok() {
-            return Ok((line, separator, headings));
+        match Columns::new(&headings, convention) {
+            Ok(columns) => return Ok((line, separator, columns)),
+            // A title may have the word "time" in it too.
+            Err(cause) => problem = fault(line, &cause),
         }
-        faulty = Some((line, separator, headings));
     }
-    faulty.ok_or(Problem::Malformed(
-        "has no row of headings; start it with one such as time,x,y,z,yaw,pitch,roll".into(),
-    ))
+    Err(problem)
 }
 
 /// Keeps only changes, each with the held value that it starts from.

@@ -36,7 +36,8 @@ pub(super) struct NodeMaker {
     transform: Transform,
     /// What each phase after the first multiplies a spectrum by.
     turns: [Vec<Complex>; PHASES - 1],
-    resampler: Option<Resampler>,
+    /// Made with the first node, since sources that never turn need none.
+    resampler: OnceLock<Option<Resampler>>,
     /// Blends along the rings of measurements, which nodes above each other have in common.
     lines: Mutex<HashMap<(usize, usize, u64), Pair>>,
 }
@@ -60,7 +61,7 @@ impl NodeMaker {
             margin,
             transform,
             turns,
-            resampler: Resampler::new(&timed(head, head.set().measurements.pair(0)), rate),
+            resampler: OnceLock::new(),
             lines: Mutex::default(),
         }
     }
@@ -69,9 +70,10 @@ impl NodeMaker {
         let set = self.head.set();
         let around = set.around(direction);
         let blended = set.blend(around, |line| self.along(line));
-        let pair = match &self.resampler {
-            Some(resampler) => blended.map(|taps| resampler.apply(&taps)),
-            None => timed(&self.head, blended).resampled(self.rate).responses,
+        let blended = Timed { responses: blended, rate: set.rate(), origin: set.origin() };
+        let pair = match self.resampler.get_or_init(|| Resampler::new(&blended, self.rate)) {
+            Some(resampler) => blended.responses.map(|taps| resampler.apply(&taps)),
+            None => blended.resampled(self.rate).responses,
         };
         Node {
             onsets: pair.each_ref().map(|taps| onset(taps).unwrap_or(0)),
@@ -146,8 +148,4 @@ impl NodeMaker {
     pub fn bytes(&self, nodes: usize) -> usize {
         nodes * 2 * PHASES * (self.taps + 2 * self.margin) * size_of::<f32>()
     }
-}
-
-fn timed(head: &Head, responses: Pair) -> Timed<2> {
-    Timed { responses, rate: head.set().rate(), origin: head.set().origin() }
 }
