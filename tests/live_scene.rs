@@ -46,6 +46,15 @@ fn wait_for(mut condition: impl FnMut() -> bool) {
     }
 }
 
+/// A second of `samples` from 30 degrees to the left.
+fn one_source(samples: &[f32], rate: u32, repeats: bool) -> Scene {
+    let path = Path { points: vec![(0.0, [30.0, 0.0, 1.4])], cartesian: false };
+    let source =
+        Source { samples: samples.into(), start: 0.0, repeats, gain: 1.0, path, marker: None };
+    let (doppler, air_absorption, distance, sources) = (true, true, true, vec![source]);
+    Scene { rate, frames: rate.into(), endless: false, doppler, air_absorption, distance, sources }
+}
+
 /// The left ear's sound of `signal` from `azimuth`, by the definition.
 fn left_ear(signal: &[f32], azimuth: f64) -> Vec<f32> {
     let ([taps, _], _) = Head::default().responses(azimuth, 0.0, RATE);
@@ -85,25 +94,7 @@ fn the_canceller_is_redesigned_off_the_audio_thread_and_holds_its_last_pose() {
 #[cfg_attr(target_arch = "powerpc64", ignore = "too slow in emulation")]
 fn a_live_scene_turns_with_the_head_within_20_ms() {
     let ((receiver, turn), samples) = (tracker(), noise(4000));
-    let path = Path { points: vec![(0.0, [30.0, 0.0, 1.4])], cartesian: false };
-    let source = Source {
-        samples: samples[..].into(),
-        start: 0.0,
-        repeats: false,
-        gain: 1.0,
-        path,
-        marker: None,
-    };
-    let (doppler, air_absorption, distance, sources) = (true, true, true, vec![source]);
-    let scene = Scene {
-        rate: RATE,
-        frames: 4000,
-        endless: false,
-        doppler,
-        air_absorption,
-        distance,
-        sources,
-    };
+    let scene = one_source(&samples, RATE, false);
     let mut renderer = Renderer::live(scene, &Head::default(), RATE, Some(receiver)).unwrap();
     let (mut left, mut right) = (vec![0.0; 4000], vec![0.0; 4000]);
     // The worst moment: just after the tracker was read.
@@ -137,5 +128,29 @@ fn a_binaural_source_is_the_measured_pair_and_survives_any_place() {
             .process(&piece[..random.usize(1..=64)], place)
             .iter()
             .all(is_finite)));
+    }
+}
+
+#[test]
+#[cfg_attr(target_arch = "powerpc64", ignore = "too slow in emulation")]
+fn a_scene_at_a_higher_rate_loses_only_what_the_device_cannot_play() {
+    let tone = |hertz: f64, rate: u32, frames: u32| -> Vec<f32> {
+        let step = std::f64::consts::TAU * hertz / f64::from(rate);
+        (0..frames).map(|frame| (step * f64::from(frame)).sin() as f32).collect()
+    };
+    let expected = left_ear(&tone(1000.0, RATE, 4000), 30.0);
+    for (rate, ultrasound) in [(48_000, 23_000.0), (96_000, 30_000.0), (192_000, 43_000.0)] {
+        // A loop shorter than the low-pass, a longer one, and a sound that plays once.
+        for (frames, repeats) in [(rate / 1000, true), (rate / 25, true), (rate / 5, false)] {
+            let both = tone(1000.0, rate, frames).into_iter().zip(tone(ultrasound, rate, frames));
+            let samples: Vec<_> = both.map(|(heard, unheard)| heard + unheard).collect();
+            let scene = one_source(&samples, rate, repeats);
+            let mut renderer = Renderer::live(scene, &Head::default(), RATE, None).unwrap();
+            let (mut left, mut right) = (vec![0.0; 4000], vec![0.0; 4000]);
+            assert_no_alloc(|| renderer.fill(&mut left, &mut right));
+            let errors = left.iter().zip(&expected).skip(1000).map(|(a, b)| (a - b).abs());
+            let worst = errors.fold(0.0, f32::max);
+            assert!(worst < 5e-4, "{worst} at {rate} Hz, {frames} frames");
+        }
     }
 }

@@ -18,6 +18,7 @@ mod options;
 mod plant;
 mod resample;
 mod shaping;
+mod sinc;
 mod speakers;
 mod spectrum;
 #[cfg(test)]
@@ -29,6 +30,7 @@ pub use hrtf::{Head, Lattice};
 pub use methods::{Design, can_follow, design, design_toward};
 pub use options::{Delay, DesignOptions, Domain, Method, Preset};
 pub use shaping::{LowPass, Shape};
+pub use sinc::windowed_sinc;
 pub use speakers::Speakers;
 
 /// Metres a second.

@@ -1,9 +1,9 @@
 //! Sound between its frames: what a changing delay, and so the Doppler effect, needs.
 
 use std::array::from_fn;
-use std::f64::consts::PI;
 use std::sync::LazyLock;
 use wide::f32x4;
+use xtc_design::windowed_sinc;
 
 const TAPS: usize = 16;
 const PHASE_BITS: u32 = 10;
@@ -13,14 +13,9 @@ pub(crate) const LEAST_DELAY: usize = TAPS / 2;
 
 type Row = [f32; TAPS];
 
-/// A sinc under a Blackman window, for each fraction of a frame.
+/// The taps for each fraction of a frame.
 static KERNEL: LazyLock<Box<[Row; PHASES]>> = LazyLock::new(|| {
-    let tap = |offset: f64| {
-        let (angle, turn) = (PI * offset, 2.0 * PI * offset / TAPS as f64);
-        let sinc =
-            if offset.fract() == 0.0 { f64::from(offset == 0.0) } else { angle.sin() / angle };
-        (sinc * (0.42 + 0.5 * turn.cos() + 0.08 * (2.0 * turn).cos())) as f32
-    };
+    let tap = |offset| windowed_sinc(offset, LEAST_DELAY as f64) as f32;
     Box::new(from_fn(|phase| {
         from_fn(|k| tap(k as f64 + 1.0 - LEAST_DELAY as f64 - phase as f64 / PHASES as f64))
     }))
@@ -140,6 +135,7 @@ impl DelayLine {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use std::f64::consts::PI;
 
     /// Eleven cycles in a hundred frames.
     fn tone(frame: f64) -> f32 {

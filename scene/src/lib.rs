@@ -7,6 +7,7 @@
 #![forbid(unsafe_code)]
 
 mod air;
+mod band_limit;
 mod binaural;
 mod channels;
 mod delay;

@@ -86,7 +86,7 @@ impl Renderer {
         let is_still =
             tracker.is_none() && scene.sources.iter().all(|it| it.path.keeps_its_direction());
         let lattice = if is_still { Lattice::new(head, rate) } else { Lattice::full(head, rate)? };
-        Ok(Self::new(scene, rate, lattice, hop, tracker))
+        Ok(Self::new(scene.band_limited(rate), rate, lattice, hop, tracker))
     }
 
     fn new(

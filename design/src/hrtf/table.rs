@@ -1,11 +1,10 @@
 //! Responses that were read from files and are held in memory.
 
-use std::f64::consts::PI;
-
 use xtc_files::Problem;
 use xtc_shared::limits::{MAX_TAPS, RATES};
 
 use super::{Direction, Measurements, Pair};
+use crate::windowed_sinc;
 
 /// The frames on either side of the sinc that delays by a fraction. It is then flat to 0.9 of the
 /// Nyquist frequency.
@@ -65,7 +64,8 @@ impl Table {
             return taps;
         }
         for step in 1..=2 * SINC_REACH {
-            let weight = sinc(step as f64 - SINC_REACH as f64 - (delay - delay.floor()));
+            let offset = step as f64 - SINC_REACH as f64 - (delay - delay.floor());
+            let weight = windowed_sinc(offset, SINC_REACH as f64);
             let sums = taps[start + step - SINC_REACH..].iter_mut();
             sums.zip(row).for_each(|(sum, sample)| *sum += weight * sample);
         }
@@ -96,13 +96,6 @@ impl Measurements for Table {
     }
 }
 
-/// Under a Blackman window.
-fn sinc(frames: f64) -> f64 {
-    let phase = PI * frames;
-    let cos = (phase / SINC_REACH as f64).cos();
-    if phase == 0.0 { 1.0 } else { phase.sin() / phase * (0.34 + 0.5 * cos + 0.16 * cos * cos) }
-}
-
 fn checked_rate(rate: f64) -> Result<u32, Problem> {
     let whole = rate.round() as u32;
     if RATES.contains(&whole) {
@@ -130,6 +123,7 @@ mod tests {
     use super::*;
     use crate::spectrum::Complex;
     use crate::testing::{noise, response_at};
+    use std::f64::consts::PI;
 
     #[test]
     fn a_delay_turns_the_phase_and_loses_neither_end() {
