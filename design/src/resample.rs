@@ -43,24 +43,35 @@ impl<const N: usize> Timed<N> {
 
     /// The same responses at `rate`, grown at both ends to hold all of their ringing.
     pub fn resampled(self, rate: u32) -> Self {
+        self.resampled_around(rate, [usize::MAX; 2])
+    }
+
+    /// The same, for a caller that needs only so many frames before time zero, and from it on.
+    pub fn resampled_around(self, rate: u32, [before, after]: [usize; 2]) -> Self {
         if rate == self.rate {
             return self;
         }
         let resampling = Resampling::new(&self, rate);
-        let (mut responses, mut weights) =
-            (from_fn(|_| Vec::with_capacity(resampling.length)), Vec::new());
-        for index in 0..resampling.length {
-            let (start, mut sums) = (resampling.weigh(index, &mut weights), [0.0; N]);
-            for (tap, weight) in (start..).zip(&weights) {
-                for (sum, input) in sums.iter_mut().zip(&self.responses) {
-                    *sum += weight * input[tap];
+        let origin = resampling.origin.min(before);
+        let length = origin + (resampling.length - resampling.origin).min(after);
+        let (mut responses, mut weights) = (from_fn(|_| vec![0.0; length]), Vec::new());
+        // Outputs a period apart have the same weights, unless an end of the input cuts them.
+        let common = num_integer::gcd(rate, self.rate);
+        let [period, advance] = [rate, self.rate].map(|it| (it / common) as usize);
+        for phase in 0..period.min(length) {
+            let mut start = 0;
+            for index in (phase..length).step_by(period) {
+                start = match start > 0 && start + advance + weights.len() < self.taps() {
+                    true => start + advance,
+                    false => resampling.weigh(index + resampling.origin - origin, &mut weights),
+                };
+                for (output, input) in responses.iter_mut().zip(&self.responses) {
+                    output[index] =
+                        dot(&weights, &input[start..]) * resampling.bandwidth * resampling.stride;
                 }
             }
-            for (output, sum) in responses.iter_mut().zip(sums) {
-                output.push(sum * resampling.bandwidth * resampling.stride);
-            }
         }
-        Self { responses, rate, origin: resampling.origin }
+        Self { responses, rate, origin }
     }
 }
 
@@ -149,6 +160,24 @@ mod tests {
                 let hertz = f64::from(rate.min(44_100)) * 0.02 * f64::from(step);
                 let error = (response(&resampled, hertz) - response(&original, hertz)).norm();
                 assert!(error < 1e-3, "{error} at {hertz} Hz of {rate}");
+            }
+        }
+    }
+
+    #[test]
+    fn any_part_of_a_long_tone_is_that_tone_at_the_new_rate() {
+        let tone = |frames: f64, rate: u32| (2e3 * PI * frames / f64::from(rate)).sin();
+        let taps = (-1500..1500).map(|frame| tone(frame.into(), 44_100)).collect();
+        let original = Timed { responses: [taps], rate: 44_100, origin: 1500 };
+        let mut random = fastrand::Rng::with_seed(8);
+        for rate in [8_000, 22_050, 44_099, 48_000, 88_200, 96_000] {
+            let [before, after] = [(); 2].map(|()| random.usize(1..rate as usize / 50));
+            let part = original.clone().resampled_around(rate, [before, after]);
+            assert_eq!((part.origin, part.taps()), (before, before + after));
+            for (index, tap) in part.responses[0].iter().enumerate() {
+                // A response keeps its gain, so its taps shrink as the rate rises.
+                let actual = tap * f64::from(rate) / 44_100.0;
+                assert!((actual - tone(index as f64 - before as f64, rate)).abs() < 1e-4, "{rate}");
             }
         }
     }

@@ -1,8 +1,10 @@
 //! Between taps and frequency bins.
 
 use std::f64::consts::{PI, TAU};
+use std::iter::Sum;
 use std::sync::Arc;
 
+use realfft::num_traits::Float;
 use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
 
 pub(crate) type Complex = realfft::num_complex::Complex<f64>;
@@ -91,14 +93,14 @@ impl ThirdOctaves {
 }
 
 /// The sum of the products, in an order that lets the compiler use vectors.
-pub(crate) fn dot(a: &[f32], b: &[f32]) -> f32 {
+pub(crate) fn dot<T: Float + Sum>(a: &[T], b: &[T]) -> T {
     let ((a, last_a), (b, last_b)) = (a.as_chunks::<8>(), b[..a.len()].as_chunks::<8>());
-    let mut sums = [0.0; 8];
+    let mut sums = [T::zero(); 8];
     for (a, b) in a.iter().zip(b) {
-        (0..8).for_each(|lane| sums[lane] += a[lane] * b[lane]);
+        (0..8).for_each(|lane| sums[lane] = sums[lane] + a[lane] * b[lane]);
     }
     let [w, x, y, z] = std::array::from_fn(|lane| sums[lane] + sums[lane + 4]);
-    last_a.iter().zip(last_b).map(|(a, b)| a * b).sum::<f32>() + ((w + y) + (x + z))
+    last_a.iter().zip(last_b).map(|(&a, &b)| a * b).sum::<T>() + ((w + y) + (x + z))
 }
 
 /// A raised cosine from 1, up to `start`, down to 0, from `end` on.

@@ -38,7 +38,8 @@ const POWER_FLOOR: f64 = 1e-20;
 /// The filter is the identity plus a correction that is zero above the fade. The correction is
 /// designed at the head's own rate and then resampled, so every rate gets the same response.
 pub(super) fn design(head: &HrtfSet, speakers: [Direction; 2], settings: &Settings) -> Responses {
-    let correction = correction(head, speakers, settings).resampled(settings.rate);
+    let kept = [settings.delay, settings.taps - settings.delay];
+    let correction = correction(head, speakers, settings).resampled_around(settings.rate, kept);
     let mut responses = windowed(&correction, settings);
     for direct in [0, 3] {
         responses[direct][settings.delay] += 1.0;
