@@ -11,6 +11,7 @@ pub mod analysis;
 mod demo;
 mod error;
 pub mod export;
+pub mod geometry;
 mod hrtf;
 mod matrix;
 mod methods;
@@ -30,7 +31,7 @@ pub use hrtf::{Head, Lattice};
 pub use methods::{Design, can_follow, design, design_toward};
 pub use options::{Delay, DesignOptions, Domain, Method, Preset};
 pub use shaping::{LowPass, Shape};
-pub use sinc::windowed_sinc;
+pub use sinc::{ANTI_ALIAS_CUTOFF, sinc_low_pass, windowed_sinc};
 pub use speakers::Speakers;
 
 /// Metres a second.

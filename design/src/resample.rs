@@ -4,27 +4,20 @@
 //! keep its timing, to a fraction of a frame, and its gain.
 
 use std::array::from_fn;
-use std::f64::consts::PI;
 use std::sync::LazyLock;
 
+use crate::sinc::{ANTI_ALIAS_CUTOFF, blackman_harris_sinc};
 use crate::spectrum::dot;
 
 /// Zero crossings of the windowed sinc on either side.
 const CROSSINGS: usize = 64;
 /// Table entries from one crossing to the next.
 const STEPS: usize = 256;
-/// Of the lower Nyquist frequency. The response is then flat to 0.89 of it, and nothing aliases.
-const CUTOFF: f64 = 0.95;
 
-/// One side of a sinc under a Blackman-Harris window, and a last zero to interpolate towards.
+/// One side of the windowed sinc, and a last zero to interpolate towards.
 static KERNEL: LazyLock<Vec<f64>> = LazyLock::new(|| {
-    let entry = |step: usize| {
-        let phase = PI * step as f64 / STEPS as f64;
-        let cos = (phase / CROSSINGS as f64).cos();
-        let (cos2, cos3) = (2.0 * cos * cos - 1.0, (4.0 * cos * cos - 3.0) * cos);
-        phase.sin() / phase * (0.35875 + 0.48829 * cos + 0.14128 * cos2 + 0.01168 * cos3)
-    };
-    [1.0].into_iter().chain((1..=CROSSINGS * STEPS).map(entry)).chain([0.0]).collect()
+    let entry = |step: usize| blackman_harris_sinc(step as f64 / STEPS as f64, CROSSINGS as f64);
+    (0..=CROSSINGS * STEPS).map(entry).chain([0.0]).collect()
 });
 
 /// Equally long impulse responses on one time axis.
@@ -92,7 +85,7 @@ impl Resampling {
     fn new<const N: usize>(input: &Timed<N>, rate: u32) -> Self {
         let (taps, input_origin) = (input.taps(), input.origin);
         let stride = f64::from(input.rate) / f64::from(rate);
-        let bandwidth = CUTOFF / stride.max(1.0);
+        let bandwidth = ANTI_ALIAS_CUTOFF / stride.max(1.0);
         let reach = CROSSINGS as f64 / bandwidth;
         let outputs = |frames: usize| ((frames as f64 + reach) / stride).ceil() as usize;
         let origin = outputs(input_origin);
@@ -143,6 +136,8 @@ impl Resampler {
 
 #[cfg(test)]
 mod tests {
+    use std::f64::consts::PI;
+
     use super::*;
     use crate::testing::{noise, response_at};
 

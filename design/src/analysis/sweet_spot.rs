@@ -3,6 +3,7 @@
 use super::bands::Grid;
 use super::{Analysis, Sides};
 use crate::error::check_range;
+use crate::geometry::{to_cartesian, to_spherical};
 use crate::hrtf::Direction;
 use crate::matrix::{Matrix, to_bins};
 use crate::plant::Plant;
@@ -24,16 +25,12 @@ pub struct Pose {
 impl Pose {
     /// The direction and distance from here of a speaker that was at `direction` and `distance`.
     pub(super) fn sees(self, direction: Direction, distance: f64) -> (Direction, f64) {
-        let (sin, cos) = direction.azimuth.to_radians().sin_cos();
-        let (up, level) = direction.elevation.to_radians().sin_cos();
-        let (front, left) =
-            (distance * level * cos - self.forward, distance * level * sin - self.left);
-        let (up, level) = (distance * up, front.hypot(left));
-        // Rounding keeps a measured direction a measured one.
-        let degrees = |radians: f64| (radians.to_degrees() * 1e6).round() / 1e6;
-        let seen =
-            Direction { azimuth: degrees(left.atan2(front)), elevation: degrees(up.atan2(level)) };
-        (seen.after_turn(self.turn), level.hypot(up))
+        let [front, left, up] = to_cartesian([direction.azimuth, direction.elevation, distance]);
+        let [azimuth, elevation, distance] =
+            to_spherical([front - self.forward, left - self.left, up]);
+        // Without the rounding, a measured direction would be missed by a hair and interpolated.
+        let [azimuth, elevation] = [azimuth, elevation].map(|angle| (angle * 1e6).round() / 1e6);
+        (Direction { azimuth, elevation }.after_turn(self.turn), distance)
     }
 }
 

@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use crate::geometry::{to_cartesian, to_spherical};
+
 /// Front, left, up.
 pub(super) type Vector = [f64; 3];
 
@@ -28,15 +30,13 @@ impl Direction {
         dot(self.unit_vector(), other.unit_vector()).clamp(-1.0, 1.0).acos().to_degrees()
     }
 
-    pub(super) fn of([front, left, up]: Vector) -> Self {
-        let (azimuth, elevation) = (left.atan2(front), up.atan2(front.hypot(left)));
-        Self { azimuth: azimuth.to_degrees(), elevation: elevation.to_degrees() }
+    pub(super) fn of(vector: Vector) -> Self {
+        let [azimuth, elevation, _] = to_spherical(vector);
+        Self { azimuth, elevation }
     }
 
     pub(super) fn unit_vector(self) -> Vector {
-        let (left, front) = self.azimuth.to_radians().sin_cos();
-        let (up, level) = self.elevation.to_radians().sin_cos();
-        [front * level, left * level, up]
+        to_cartesian([self.azimuth, self.elevation, 1.0])
     }
 }
 
