@@ -32,14 +32,14 @@ pub use xtc_design::{
     Delay, Design, DesignError, DesignOptions, Domain, Head, LowPass, Method, Preset, Shape,
     Speakers, design,
 };
-pub use xtc_files::{FileError, Problem, load_filter, save_filter};
+pub use xtc_files::{Container, FileError, Input, Problem, RawPcm, load_filter, save_filter};
 pub use xtc_host::{
-    Align, BackendKind, EngineOptions, EngineSummary, Gain, Input, ProcessError, ProcessOptions,
-    Progress, RawPcm, Report, Stream, StreamControl, bypass, convolve, process,
-    process_with_progress,
+    Align, BackendKind, CancelToken, EngineOptions, EngineSummary, Gain, OptionError, ProcessError,
+    ProcessOptions, Processor, Progress, Report, Sample, SpeError, Stream, StreamControl, bypass,
+    convolve, process, process_with_progress,
 };
 pub use xtc_shared::{Filter, FilterError, FilterMatrix, SampleFormat, UnknownName};
-pub use xtc_worker::{Kernel, Simd};
+pub use xtc_worker::{Kernel, Simd, UnsupportedSimd, WorkError};
 
 /// Any error of this crate, for callers that only pass it on with `?`.
 #[derive(Debug, thiserror::Error)]

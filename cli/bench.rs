@@ -9,7 +9,7 @@ use crate::terminal::{self, Meter};
 use std::path::{Path, PathBuf};
 use xtc::{BackendKind, Filter, Input};
 use xtc_files::{Output, is_standard_stream};
-use xtc_host::timing::{self, Results, Rung, Workload};
+use xtc_host::timing::{self, Case, Results, Workload, WorkloadError};
 
 const DEFAULT_TAPS: usize = 1024;
 const DEFAULT_RATE: u32 = 44_100;
@@ -31,7 +31,7 @@ pub struct Args {
     #[arg(long, value_name = "S", allow_negative_numbers = true)]
     seconds: Option<f64>,
 
-    /// What runs the kernels; spe and spe-sim climb from one SPE to six
+    /// What runs the kernels; spe and spe-sim go from one SPE to six
     #[arg(long, default_value_t, value_parser = choice::<BackendKind>(BackendKind::NAMES))]
     backend: BackendKind,
 
@@ -87,6 +87,17 @@ impl Args {
     }
 }
 
+impl From<WorkloadError> for Failure {
+    fn from(error: WorkloadError) -> Self {
+        match error {
+            WorkloadError::File(error) => error.into(),
+            WorkloadError::Duration { seconds, rate, limit } => Self::Refused(format!(
+                "--seconds {seconds}: give more than 0 and, at {rate} Hz, at most {limit}"
+            )),
+        }
+    }
+}
+
 /// The JSON document.
 #[derive(serde::Serialize)]
 struct Document<'a> {
@@ -98,17 +109,17 @@ struct Document<'a> {
 pub fn run(args: &Args) -> Result<(), Failure> {
     let report = args.start_report()?;
     let workload = args.workload()?;
-    let rungs = match args.backend {
+    let cases = match args.backend {
         BackendKind::Threads => timing::ladder(&workload)?,
         backend => timing::spe_ladder(&workload, backend)?,
     };
-    let results = measure(&workload, &rungs)?;
+    let results = measure_with_progress(&workload, &cases)?;
     publish(args, report, &results)
 }
 
-fn measure(workload: &Workload, rungs: &[Rung]) -> Result<Results, Failure> {
+fn measure_with_progress(workload: &Workload, cases: &[Case]) -> Result<Results, Failure> {
     let mut meter = Meter::new();
-    Ok(timing::climb(workload, rungs, &mut |done, total| meter.update(done, Some(total)))?)
+    Ok(timing::measure(workload, cases, &mut |done, total| meter.update(done, Some(total)))?)
 }
 
 fn publish(args: &Args, report: Option<Output>, results: &Results) -> Result<(), Failure> {
@@ -122,8 +133,8 @@ fn publish(args: &Args, report: Option<Output>, results: &Results) -> Result<(),
         table::text(results)
     };
     let printed = terminal::print(&text);
-    if let Some(complaint) = table::complaint(results) {
-        terminal::say(&complaint);
+    if let Some(failure_message) = table::failure_message(results) {
+        terminal::say(&failure_message);
         return Err(Failure::Mismatch);
     }
     Ok(printed?)
@@ -141,10 +152,12 @@ mod tests {
         let workload = Workload::of_noise(timing::noise_filter(40), 8000, 0.5).unwrap();
         let [ll, lr, rl, rr] = workload.matrix.responses().map(Vec::from);
         let swapped = FilterMatrix::new([ll, rl, lr, rr]).unwrap();
-        let mut rungs = timing::ladder(&workload).unwrap();
-        rungs.truncate(3);
-        rungs[1].engine = Engine::new(&swapped, &EngineOptions::default()).unwrap();
-        let Ok(results) = measure(&workload, &rungs) else { panic!("the ladder did not run") };
+        let mut cases = timing::ladder(&workload).unwrap();
+        cases.truncate(3);
+        cases[1].engine = Engine::new(&swapped, &EngineOptions::default()).unwrap();
+        let Ok(results) = measure_with_progress(&workload, &cases) else {
+            panic!("the ladder did not run")
+        };
 
         let correct: Vec<_> = results.rows.iter().map(|row| row.error.correct).collect();
         assert_eq!(correct, [true, false, true]);

@@ -1,5 +1,7 @@
 //! How the command ends when it cannot finish: one line and an exit status.
 
+pub mod process;
+
 use crate::terminal;
 use clap::error::ErrorKind;
 use std::process::ExitCode;
@@ -51,7 +53,11 @@ impl From<clap::Error> for Failure {
 
 impl From<FileError> for Failure {
     fn from(error: FileError) -> Self {
-        if error.is_closed_pipe() { Self::ClosedPipe } else { Self::Refused(error.to_string()) }
+        if error.is_closed_pipe() {
+            Self::ClosedPipe
+        } else {
+            Self::Refused(process::describe_file(&error))
+        }
     }
 }
 
@@ -59,7 +65,7 @@ impl From<ProcessError> for Failure {
     fn from(error: ProcessError) -> Self {
         match error {
             ProcessError::File(error) => error.into(),
-            other => Self::Refused(other.to_string()),
+            other => Self::Refused(process::describe(&other)),
         }
     }
 }

@@ -11,7 +11,10 @@ use crate::filter_args::FilterArgs;
 use crate::terminal::{self, Meter};
 use crate::track_args::TrackArgs;
 use std::path::PathBuf;
-use xtc::{Align, BackendKind, Filter, Gain, Input, ProcessOptions, RawPcm, Report, SampleFormat};
+use xtc::{
+    Align, BackendKind, Filter, Gain, Input, ProcessOptions, Processor, RawPcm, Report,
+    SampleFormat,
+};
 use xtc_files::Output;
 
 // A tracked filter changes as it plays, so it runs in order on one thread and has no reference.
@@ -120,15 +123,9 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     let input = args.open()?;
     let filter = args.filter(input.rate())?;
     let mut meter = Meter::new();
-    let report = xtc::process_with_progress(
-        input,
-        &args.output,
-        &filter,
-        &args.options(),
-        move |progress| {
-            meter.update(progress.done, progress.total);
-        },
-    )?;
+    let report = Processor::new(&filter, &args.options())
+        .with_progress(move |progress| meter.update(progress.done, progress.total))
+        .write_file(input, &args.output)?;
     if let Some(page) = page {
         let filter = report.adapted.as_ref().unwrap_or(&filter);
         let options = match args.filter.design_options()? {

@@ -6,7 +6,8 @@ use std::path::Path;
 use std::time::{Duration, Instant};
 use xtc::FileError;
 
-/// Prints one line. Control characters in a file's name or tags are shown, not obeyed.
+/// Prints one line. Control characters in a file's name or tags are escaped, so that they
+/// cannot drive the terminal.
 pub fn say(message: &str) {
     let mut line = String::from("xtc: ");
     for character in message.chars() {
@@ -37,7 +38,7 @@ pub struct Meter {
 }
 
 impl Meter {
-    const PATIENCE: Duration = Duration::from_millis(300);
+    const SHOW_AFTER: Duration = Duration::from_millis(300);
 
     pub fn new() -> Self {
         Self { started: io::stderr().is_terminal().then(Instant::now), bar: None }
@@ -52,7 +53,7 @@ impl Meter {
     }
 
     pub fn update(&mut self, done: u64, total: Option<u64>) {
-        if self.started.is_none_or(|started| started.elapsed() < Self::PATIENCE) {
+        if self.started.is_none_or(|started| started.elapsed() < Self::SHOW_AFTER) {
             return;
         }
         let bar = self.bar.get_or_insert_with(|| {

@@ -5,7 +5,9 @@ use crate::failure::Failure;
 use crate::terminal;
 use std::path::PathBuf;
 use xtc_files::is_standard_stream;
-use xtc_host::compare::{Comparison, Difference, Fit, Layout, Options, Side, compare};
+use xtc_host::compare::{
+    CompareError, Comparison, Difference, Fit, Hint, Layout, Options, SelectionError, Side, compare,
+};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -58,7 +60,8 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     options.variable = args.variable.clone();
     options.layout = args.layout;
     options.full_scale = args.full_scale;
-    let result = compare(&args.output, &args.reference, &options)?;
+    let mut result = compare(&args.output, &args.reference, &options)?;
+    result.notes.extend(result.hints.iter().map(describe_hint));
     let text = match args.json {
         true => serde_json::to_string_pretty(&result).expect("every key is a string") + "\n",
         false => describe(&result),
@@ -68,6 +71,39 @@ pub fn run(args: &Args) -> Result<(), Failure> {
         // The status must hold even if nobody reads the text.
         _ if result.passed => Ok(()),
         _ => Err(Failure::Mismatch),
+    }
+}
+
+impl From<CompareError> for Failure {
+    fn from(error: CompareError) -> Self {
+        let advice = match error {
+            CompareError::File(error) => return error.into(),
+            CompareError::Selection { ref cause, .. } => match cause {
+                SelectionError::NoVariables => "leave out --variable",
+                SelectionError::NotFlat => "leave out --layout",
+                SelectionError::Unknown { .. } | SelectionError::UnequalVectors(_) => {
+                    "correct --variable"
+                }
+                SelectionError::Ambiguous(_) => {
+                    "choose with --variable NAME, or --variable LEFT,RIGHT"
+                }
+            },
+        };
+        Self::Refused(format!("{error}; {advice}"))
+    }
+}
+
+fn describe_hint(hint: &Hint) -> String {
+    match hint {
+        Hint::NarrowFormat(format) => {
+            format!(
+                "the reference is only {format}; process with --format {format}, or use --tolerance"
+            )
+        }
+        Hint::FewDigits(digits) => format!(
+            "the reference has only {digits} significant digits, which may be the cause; \
+             save it with %.17g, or use --tolerance"
+        ),
     }
 }
 

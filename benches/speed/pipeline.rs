@@ -3,7 +3,7 @@
 use crate::{Group, RATE, TAPS, check_bytes, elements, group, workload};
 use criterion::Criterion;
 use std::cell::LazyCell;
-use xtc_host::timing::{Tape, Workload, noise, noise_filter};
+use xtc_host::timing::{MemorySink, Workload, noise, noise_filter};
 use xtc_host::{Engine, EngineOptions, Sink};
 use xtc_shared::SampleFormat;
 use xtc_worker::Kernel;
@@ -73,10 +73,10 @@ fn bench(
     let run = LazyCell::new(|| {
         let workload = workload();
         let (engine, bytes) = (engine(&workload), frames * workload.output().frame_bytes());
-        let tape = Tape::new(bytes);
-        workload.run(&engine, frames, Sink::Stored(&tape, 0)).unwrap();
-        check_bytes(&workload, &tape.contents(bytes));
-        move || workload.run(&engine, frames, Sink::Stored(&tape, 0)).unwrap()
+        let sink = MemorySink::new(bytes);
+        workload.run(&engine, frames, Sink::Stored(&sink, 0)).unwrap();
+        check_bytes(&workload, &sink.contents(bytes));
+        move || workload.run(&engine, frames, Sink::Stored(&sink, 0)).unwrap()
     });
     group.throughput(elements(frames));
     group.bench_function(name, |bencher| bencher.iter(&*run));

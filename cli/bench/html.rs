@@ -7,8 +7,8 @@ use xtc_report::{Axis, Bar, Page, Series};
 pub fn page(results: &Results, subject: &str) -> String {
     let mut page = Page::new("xtc bench");
     page.paragraph(&table::summary(results)).paragraph(subject);
-    match table::complaint(results) {
-        Some(complaint) => page.alarm(&complaint),
+    match table::failure_message(results) {
+        Some(failure_message) => page.alarm(&failure_message),
         None => page.paragraph("The output of every run agrees with the reference."),
     };
 
@@ -70,10 +70,11 @@ fn share_of_deadline(row: &Row) -> Option<Bar> {
 fn scaling(rows: &[Row]) -> Vec<Series> {
     let curve = |(index, name): (usize, &str)| {
         let rows = || rows.iter().filter(move |row| family(row) == index && row.buffers > 1);
-        // The last row with one worker is at the best SIMD level, as the crews are.
+        // The last row with one worker is at the best SIMD level, as the rows with more workers are.
         let alone = rows().rfind(|row| row.workers == 1)?;
-        let crews = [alone].into_iter().chain(rows().filter(|row| row.workers > 1));
-        let points = crews.map(|row| [row.workers as f64, row.speedup / alone.speedup]).collect();
+        let multi_worker = [alone].into_iter().chain(rows().filter(|row| row.workers > 1));
+        let points =
+            multi_worker.map(|row| [row.workers as f64, row.speedup / alone.speedup]).collect();
         Some(Series { name: name.into(), points })
     };
     let mut series: Vec<_> =

@@ -34,7 +34,7 @@ pub fn notes(results: &Results) -> Vec<String> {
 }
 
 /// Names the rows whose output is wrong, if there are any.
-pub fn complaint(results: &Results) -> Option<String> {
+pub fn failure_message(results: &Results) -> Option<String> {
     let wrong = (1..).zip(&results.rows).filter(|(_, row)| !row.error.correct);
     let wrong: Vec<_> = wrong.map(|(number, _)| format!("row {number}")).collect();
     (!wrong.is_empty()).then(|| {

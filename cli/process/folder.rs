@@ -1,13 +1,13 @@
 //! `xtc process IN_DIR OUT_DIR`.
 
 use super::Args;
-use crate::failure::Failure;
+use crate::failure::{self, Failure};
 use crate::terminal::{self, Meter};
 use std::collections::BTreeMap;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 use xtc::{Filter, ProcessError};
-use xtc_host::folder::{Client, Tally, process_folder};
+use xtc_host::folder::{Observer, Summary, Warning, process_folder};
 
 struct Terminal<'a> {
     args: &'a Args,
@@ -20,7 +20,7 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-impl Client for Terminal<'_> {
+impl Observer for Terminal<'_> {
     fn filter(&self, rate: u32) -> Result<Filter, ProcessError> {
         let mut filters = lock(&self.filters);
         if let Some(filter) = filters.get(&rate) {
@@ -40,13 +40,35 @@ impl Client for Terminal<'_> {
         lock(&self.meter).update(done, Some(total));
     }
 
-    fn warning(&self, message: &str) {
-        lock(&self.meter).aside(|| terminal::warn(&[message.into()]));
+    fn warning(&self, warning: Warning) {
+        lock(&self.meter).aside(|| terminal::warn(&[describe(warning)]));
     }
 
     fn failure(&self, error: &ProcessError) {
-        lock(&self.meter).aside(|| terminal::say(&format!("error: {error}")));
+        let message = format!("error: {}", failure::process::describe(error));
+        lock(&self.meter).aside(|| terminal::say(&message));
     }
+}
+
+fn describe(warning: Warning) -> String {
+    let (path, text) = match warning {
+        Warning::File(text) => return text.into(),
+        Warning::Clipped(path, count) => (path, format!("{count} samples clipped; lower --gain")),
+        Warning::Lowered(path, db) => {
+            (path, format!("lowered to {db:.2} dB so that nothing clips"))
+        }
+        Warning::Unbalanced(path, db) => (
+            path,
+            format!(
+                "a file that is not yet done needs {db:.2} dB; if it is new, the others were \
+                 written louder, and --force restores the balance"
+            ),
+        ),
+        Warning::Outdated(path) => {
+            (path, "is older than its input; --force writes it again".into())
+        }
+    };
+    format!("{}: {text}", path.display())
 }
 
 pub fn run(args: &Args) -> Result<(), Failure> {
@@ -57,11 +79,11 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     }
     let started = Instant::now();
     let client = Terminal { args, filters: Mutex::default(), meter: Mutex::new(Meter::new()) };
-    let tally =
+    let counts =
         process_folder(&args.input, &args.output, &args.filter.files(), &args.options(), &client)?;
     drop(client);
 
-    let Tally { written, skipped, failed, ignored, seconds, peak, gain_db } = tally;
+    let Summary { written, skipped, failed, ignored, seconds, peak, gain_db } = counts;
     let levels = gain_db.map_or(String::new(), |gain_db| {
         let (speed, peak) = (seconds / started.elapsed().as_secs_f64(), 20.0 * peak.log10());
         format!("; {seconds:.1} s at {speed:.0}x real time, peak {peak:.2} dBFS, lowest gain {gain_db:.2} dB")

@@ -1,6 +1,6 @@
 //! Short WAV files held whole in memory: filters, measured responses, the demonstration.
 
-use crate::wav::{Header, Metadata, Plan, Spec};
+use crate::wav::{Header, HeaderWriter, Metadata, Spec};
 use crate::{FileError, Problem};
 use std::fs::File;
 use std::io::{BufReader, Cursor, Read, Seek, SeekFrom};
@@ -70,12 +70,12 @@ impl Audio {
     pub fn encode(&self) -> Vec<u8> {
         let spec = Spec { channels: self.channels.len(), rate: self.rate, format: self.format };
         let frames = self.frames() as u64;
-        let plan = Plan::new(spec, &self.metadata, Some(frames));
-        let mut bytes = plan.header(Some(frames));
+        let writer = HeaderWriter::new(spec, &self.metadata, Some(frames));
+        let mut bytes = writer.header(Some(frames));
         for frame in 0..self.frames() {
             self.channels.iter().for_each(|row| self.format.write(row[frame], &mut bytes));
         }
-        bytes.extend(plan.trailer(frames));
+        bytes.extend(writer.trailer(frames));
         bytes
     }
 }

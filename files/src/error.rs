@@ -20,7 +20,7 @@ pub enum Problem {
     #[error("{0}")]
     OverLimit(String),
     /// It is an output that exists already.
-    #[error("exists already; add --force to replace it")]
+    #[error("exists already")]
     Exists,
     /// It is an output that is also an input.
     #[error("is also an input, which is never replaced; choose another output")]

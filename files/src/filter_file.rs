@@ -18,6 +18,9 @@ const MAX_FILE_BYTES: u64 = 256 << 20;
 
 /// Reads a filter file: a WAV of four channels, or of two (direct and cross) for a symmetric
 /// filter; or the JSON of a recursive one.
+///
+/// # Errors
+/// The file cannot be read, is not a filter, is of a later version, or is past a limit.
 pub fn load_filter(path: impl AsRef<Path>) -> Result<Filter, FileError> {
     let path = path.as_ref();
     let load = || {
@@ -35,6 +38,9 @@ pub fn load_filter(path: impl AsRef<Path>) -> Result<Filter, FileError> {
 }
 
 /// Writes a filter file, whole or not at all. An existing file is replaced only with `force`.
+///
+/// # Errors
+/// [`Problem::Exists`] without `force`, or [`Problem::Io`] if the file cannot be written.
 pub fn save_filter(filter: &Filter, path: impl AsRef<Path>, force: bool) -> Result<(), FileError> {
     Output::create(path.as_ref(), force, &[])?.finish_with(&encode_filter(filter))
 }

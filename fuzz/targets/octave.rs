@@ -2,5 +2,5 @@
 #![no_main]
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    let _ = xtc_host::compare::parse_octave(bytes);
+    let _ = xtc_files::matrix::octave::parse(bytes);
 });

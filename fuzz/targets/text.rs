@@ -3,6 +3,6 @@
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     for channels in [1, 2] {
-        let _ = xtc_host::compare::parse_text(bytes, channels);
+        let _ = xtc_files::matrix::table::parse(bytes, channels);
     }
 });

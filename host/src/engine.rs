@@ -1,7 +1,7 @@
 //! Options resolved against one filter and this machine.
 
 use crate::spe::SpeBackend;
-use crate::{Backend, BackendKind, EngineOptions, ProcessError};
+use crate::{Backend, BackendKind, EngineOptions, OptionError};
 use xtc_shared::{Filter, FilterMatrix, SampleFormat};
 use xtc_worker::{Isa, Kernel, LearnerSlot, Plan, Recursion, Simd};
 
@@ -32,7 +32,7 @@ pub struct Engine {
 
 impl Engine {
     /// Checks the options and prepares the filter.
-    pub fn new(matrix: &FilterMatrix, options: &EngineOptions) -> Result<Self, ProcessError> {
+    pub fn new(matrix: &FilterMatrix, options: &EngineOptions) -> Result<Self, OptionError> {
         Self::prepare(matrix, options, None)
     }
 
@@ -41,7 +41,7 @@ impl Engine {
         matrix: &FilterMatrix,
         options: &EngineOptions,
         output: SampleFormat,
-    ) -> Result<Self, ProcessError> {
+    ) -> Result<Self, OptionError> {
         Self::prepare(matrix, options, Some(output))
     }
 
@@ -50,7 +50,7 @@ impl Engine {
         filter: &Filter,
         options: &EngineOptions,
         exact: Option<SampleFormat>,
-    ) -> Result<Self, ProcessError> {
+    ) -> Result<Self, OptionError> {
         let Some(denominator) = filter.denominator().filter(|terms| terms.len() > 1) else {
             return Self::prepare(filter.matrix(), options, exact);
         };
@@ -64,10 +64,8 @@ impl Engine {
         filter: &Filter,
         options: &EngineOptions,
         slot: LearnerSlot,
-    ) -> Result<Self, ProcessError> {
-        let adaptation = filter.adaptation().ok_or_else(|| {
-            ProcessError::Option("--adapt needs --method lms, nlms, flms or rls".into())
-        })?;
+    ) -> Result<Self, OptionError> {
+        let adaptation = filter.adaptation().ok_or(OptionError::NotAdaptive)?;
         Self::with_state(options, |isa| {
             Plan::adaptive(adaptation.clone(), filter.matrix().clone(), isa, slot)
         })
@@ -76,12 +74,10 @@ impl Engine {
     fn with_state(
         options: &EngineOptions,
         plan: impl FnOnce(Isa) -> Plan,
-    ) -> Result<Self, ProcessError> {
+    ) -> Result<Self, OptionError> {
         let isa = options.check()?;
         if options.backend != BackendKind::Threads || options.kernel == Kernel::Fft {
-            return Err(ProcessError::Option(
-                "a recursive or adapting filter has a kernel of its own; leave out --backend and --kernel".into(),
-            ));
+            return Err(OptionError::StatefulFilter);
         }
         Ok(Self::on(Box::new(plan(isa)), isa, options))
     }
@@ -90,14 +86,17 @@ impl Engine {
         matrix: &FilterMatrix,
         options: &EngineOptions,
         exact: Option<SampleFormat>,
-    ) -> Result<Self, ProcessError> {
+    ) -> Result<Self, OptionError> {
         let isa = options.check()?;
         let backend: Box<dyn Backend> = match (options.backend, exact) {
             (BackendKind::Threads, None) => Box::new(Plan::new(matrix, options.kernel, isa)),
             (BackendKind::Threads, Some(output)) => {
                 Box::new(Plan::exact(matrix, options.kernel, isa, output))
             }
-            _ => Box::new(SpeBackend::new(matrix, options, exact.is_some(), isa)?),
+            (backend, _) => Box::new(
+                SpeBackend::new(matrix, options, exact.is_some(), isa)
+                    .map_err(|cause| OptionError::Spe { backend, cause })?,
+            ),
         };
         Ok(Self::on(backend, isa, options))
     }

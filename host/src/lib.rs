@@ -4,30 +4,33 @@
 //! Internal to xtc: programs should use the `xtc` crate, whose interface is stable.
 
 mod backend;
+mod block_input;
+mod cancel;
 pub mod compare;
 mod engine;
 mod error;
 pub mod folder;
-mod input;
+mod gain;
+mod job;
 mod mailbox;
 mod memory;
 mod options;
 mod process;
+mod report;
 mod scheduler;
 mod spe;
 mod stream;
-mod tags;
 pub mod timing;
-mod transfer;
-mod write;
 
 pub use backend::{Backend, BackendKind};
+pub use cancel::CancelToken;
 pub use engine::{Engine, EngineSummary};
-pub use error::{EngineError, ProcessError};
-pub use input::{Input, RawPcm};
-pub use memory::convolve;
+pub use error::{EngineError, OptionError, ProcessError};
+pub use memory::{Sample, convolve};
 pub use options::{Align, EngineOptions, Gain, ProcessOptions};
-pub use process::{Progress, Report, check_output, process, process_with_progress};
+pub use process::{Processor, check_output, process, process_with_progress};
+pub use report::{Progress, Report};
 pub use scheduler::{Outcome, Pass};
+pub use spe::SpeError;
 pub use stream::{Stream, StreamControl, bypass, cleaned};
-pub use transfer::{ReadAt, Sink, Source, WriteAt};
+pub use xtc_files::{Input, ReadAt, Sink, Source, WriteAt};

@@ -1,11 +1,12 @@
 //! A worker's thread: it takes blocks from its mailbox and answers for every one of them.
 
-use crate::transfer::fetch;
-use crate::{Backend, EngineError, Pass, ReadAt, WriteAt};
+use crate::block_input::fetch;
+use crate::{Backend, EngineError, Pass};
 use crossbeam_channel::{Receiver, Sender};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
+use xtc_files::{ReadAt, WriteAt};
 use xtc_shared::{Block, Levels};
 use xtc_worker::{WorkError, Worker};
 
@@ -18,7 +19,7 @@ pub(crate) struct Reply {
 }
 
 /// What all workers of one pass share.
-pub(crate) struct Shared<'a> {
+pub(crate) struct PassState<'a> {
     pub backend: &'a dyn Backend,
     pub pass: &'a Pass,
     /// The input and its frames, if the workers fetch it themselves.
@@ -28,15 +29,15 @@ pub(crate) struct Shared<'a> {
     pub clipped: AtomicBool,
 }
 
-impl Shared<'_> {
+impl PassState<'_> {
     /// Runs until the host closes the mailbox. Even a panic is answered, so the host never waits
     /// for a block that will not come.
-    pub fn serve(&self, index: usize, mailbox: &Receiver<Block>, replies: &Sender<Reply>) {
-        let mut worker = contain(|| self.backend.start(self.pass.spec));
+    pub fn run_worker(&self, index: usize, mailbox: &Receiver<Block>, replies: &Sender<Reply>) {
+        let mut worker = catch_panic(|| self.backend.start(self.pass.spec));
         for mut block in mailbox {
             let (started, simulated_start) = (Instant::now(), simulated_time(&worker));
             let levels = match &mut worker {
-                Ok(worker) => contain(|| self.compute(worker.as_mut(), &mut block)),
+                Ok(worker) => catch_panic(|| self.compute(worker.as_mut(), &mut block)),
                 Err(error) => Err(error.clone().into()),
             };
             if let Err(EngineError::Work(error @ WorkError::Failed(_))) = &levels {
@@ -53,7 +54,7 @@ impl Shared<'_> {
     }
 
     /// Whether the output is still wanted.
-    pub fn stores(&self) -> bool {
+    pub fn wants_output(&self) -> bool {
         !(self.pass.discard_once_clipped && self.clipped.load(Ordering::Relaxed))
     }
 
@@ -67,7 +68,8 @@ impl Shared<'_> {
         if levels.clipped > 0 {
             self.clipped.store(true, Ordering::Relaxed);
         }
-        if let Some((storage, offset)) = self.sink.filter(|_| self.stores() && job.frames > 0) {
+        if let Some((storage, offset)) = self.sink.filter(|_| self.wants_output() && job.frames > 0)
+        {
             let size = spec.output.frame_bytes();
             let first = job.position + job.skip as u64 - self.pass.skip;
             storage
@@ -82,7 +84,7 @@ fn simulated_time(worker: &Result<Box<dyn Worker>, WorkError>) -> Option<Duratio
     worker.as_ref().ok()?.simulated_time()
 }
 
-fn contain<T, E: From<WorkError>>(work: impl FnOnce() -> Result<T, E>) -> Result<T, E> {
+fn catch_panic<T, E: From<WorkError>>(work: impl FnOnce() -> Result<T, E>) -> Result<T, E> {
     catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| {
         let text = panic.downcast_ref::<String>().map(String::as_str);
         let text = text.or(panic.downcast_ref::<&str>().copied()).unwrap_or("it panicked");

@@ -1,7 +1,9 @@
 //! What a caller can choose.
 
-use crate::{BackendKind, ProcessError};
+use crate::{BackendKind, OptionError, ProcessError};
+use std::path::Path;
 use std::str::FromStr;
+use xtc_files::Container;
 use xtc_shared::SampleFormat;
 use xtc_shared::limits::{MAX_BLOCK_FRAMES, MAX_BUFFERS, MAX_GAIN_DB, MAX_WORKERS};
 use xtc_worker::{Isa, Kernel, Simd};
@@ -28,19 +30,17 @@ pub struct EngineOptions {
 
 impl EngineOptions {
     /// Checks the limits, and that this CPU has the instruction set.
-    pub(crate) fn check(&self) -> Result<Isa, ProcessError> {
-        for (name, value, limit) in [
-            ("--workers", self.workers, MAX_WORKERS),
-            ("--block", self.block, MAX_BLOCK_FRAMES),
-            ("--buffers", self.buffers, MAX_BUFFERS),
+    pub(crate) fn check(&self) -> Result<Isa, OptionError> {
+        for (field, value, limit) in [
+            ("workers", self.workers, MAX_WORKERS),
+            ("block", self.block, MAX_BLOCK_FRAMES),
+            ("buffers", self.buffers, MAX_BUFFERS),
         ] {
-            if let Some(value) = value.filter(|value| !(1..=limit).contains(value)) {
-                return Err(ProcessError::Option(format!(
-                    "{name} {value}: the limit is 1 to {limit}"
-                )));
+            if let Some(given) = value.filter(|value| !(1..=limit).contains(value)) {
+                return Err(OptionError::Count { field, given, limit });
             }
         }
-        Isa::new(self.simd).map_err(|error| ProcessError::Option(error.to_string()))
+        Ok(Isa::new(self.simd)?)
     }
 }
 
@@ -54,19 +54,6 @@ pub enum Gain {
     Auto,
     /// This many dB; integer output saturates.
     Db(f64),
-}
-
-impl Gain {
-    pub(crate) fn check(self) -> Result<(), ProcessError> {
-        match self {
-            Self::Db(db) if !(-MAX_GAIN_DB..=MAX_GAIN_DB).contains(&db) => {
-                Err(ProcessError::Option(format!(
-                    "--gain {db}: the limit is -{MAX_GAIN_DB} to {MAX_GAIN_DB} dB"
-                )))
-            }
-            _ => Ok(()),
-        }
-    }
 }
 
 impl FromStr for Gain {
@@ -117,4 +104,35 @@ pub struct ProcessOptions {
     pub force: bool,
     /// How the work is done.
     pub engine: EngineOptions,
+}
+
+impl ProcessOptions {
+    /// Checks what does not depend on the audio.
+    pub(crate) fn check(&self) -> Result<(), OptionError> {
+        if let Gain::Db(db) = self.gain
+            && !(-MAX_GAIN_DB..=MAX_GAIN_DB).contains(&db)
+        {
+            return Err(OptionError::Gain(db));
+        }
+        self.engine.check()?;
+        match self.exact {
+            true if self.dither => Err(OptionError::ExactWithDither),
+            true if self.adapt => Err(OptionError::ExactWithAdapt),
+            _ => Ok(()),
+        }
+    }
+
+    /// The samples of the output at `path`: those asked for, or the nearest to the input's.
+    pub(crate) fn output_format(
+        &self,
+        path: &Path,
+        container: Container,
+        input: SampleFormat,
+    ) -> Result<SampleFormat, OptionError> {
+        match self.format {
+            None => Ok(container.nearest_format(input)),
+            Some(format) if container.holds(format) => Ok(format),
+            Some(format) => Err(OptionError::Format { path: path.into(), format }),
+        }
+    }
 }

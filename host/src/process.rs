@@ -1,58 +1,113 @@
-//! The main job: one audio file through a filter into another.
+//! The main job: audio through a filter, into a file, a writer or memory.
 
-use crate::write::{output_format, write};
-use crate::{Align, Engine, EngineSummary, Gain, Input, Pass, ProcessError, ProcessOptions, Sink};
+use crate::job::{Job, Target};
+use crate::{CancelToken, ProcessError, ProcessOptions, Progress, Report, Sample};
+use std::fmt;
+use std::io::Write;
 use std::path::Path;
-use std::time::{Duration, Instant};
-use xtc_files::Output;
-use xtc_shared::{Filter, FilterMatrix, SampleFormat, StreamSpec};
-use xtc_worker::LearnerSlot;
+use xtc_files::{Container, Input, Output};
+use xtc_shared::{Filter, SampleFormat};
 
-/// What [`process`] did.
-#[derive(Debug, Clone, PartialEq)]
-#[non_exhaustive]
-pub struct Report {
-    /// The output's length.
-    pub frames: u64,
-    /// The output's rate in Hz.
-    pub rate: u32,
-    /// The output's samples.
-    pub format: SampleFormat,
-    /// The largest magnitude after the gain and before saturation; 1.0 is full scale.
-    pub peak: f64,
-    /// The gain that was applied.
-    pub gain_db: f64,
-    /// How many samples saturated.
-    pub clipped: u64,
-    /// The time taken.
-    pub elapsed: Duration,
-    /// How the work was done.
-    pub engine: EngineSummary,
-    /// What the user should hear of, one line each.
-    pub warnings: Vec<String>,
-    /// With [`ProcessOptions::adapt`], the filter as it stood at the end.
-    pub adapted: Option<Filter>,
+/// What errors call an output that has no path.
+const UNNAMED: &str = "output";
+
+/// A filter and its options, to run over any number of inputs.
+///
+/// # Errors
+/// Each way to run it fails with
+/// - [`ProcessError::InvalidOption`] before anything is written;
+/// - [`ProcessError::RateMismatch`] if the filter is for another rate than the input;
+/// - [`ProcessError::File`] if the input cannot be read or the output cannot be written;
+/// - [`ProcessError::Work`] if a sample is not finite, or the output overflows;
+/// - [`ProcessError::Cancelled`].
+pub struct Processor<'a> {
+    filter: &'a Filter,
+    options: &'a ProcessOptions,
+    cancel: CancelToken,
+    progress: Box<dyn FnMut(Progress) + 'a>,
 }
 
-impl Report {
-    /// The output's duration.
-    pub fn seconds(&self) -> f64 {
-        self.frames as f64 / f64::from(self.rate)
+impl<'a> Processor<'a> {
+    /// The options are checked when it runs.
+    pub fn new(filter: &'a Filter, options: &'a ProcessOptions) -> Self {
+        Self { filter, options, cancel: CancelToken::new(), progress: Box::new(|_| {}) }
+    }
+
+    /// Calls `progress` after each block, on the calling thread.
+    pub fn with_progress(self, progress: impl FnMut(Progress) + 'a) -> Self {
+        Self { progress: Box::new(progress), ..self }
+    }
+
+    /// Stops with [`ProcessError::Cancelled`] once `token` is cancelled.
+    pub fn with_cancel(self, token: &CancelToken) -> Self {
+        Self { cancel: token.clone(), ..self }
+    }
+
+    /// Filters `input` into a file, WAV or FLAC by its extension; `-` is standard output. The
+    /// file appears whole or not at all.
+    pub fn write_file(
+        &mut self,
+        input: Input,
+        path: impl AsRef<Path>,
+    ) -> Result<Report, ProcessError> {
+        let path = path.as_ref();
+        let input_path = input.path().to_owned();
+        let job = Job::new(input, path, Container::of(path)?, self.filter, self.options)?;
+        let output = Output::create(path, self.options.force, &[&input_path])?;
+        let mut file = output.file();
+        let target =
+            if output.is_seekable() { Target::File(file) } else { Target::Pipe(&mut file) };
+        let report = job.run(target, &self.cancel, &mut self.progress)?;
+        output.commit()?;
+        Ok(report)
+    }
+
+    /// Filters `input` into any writer, in order. After an error, part may have been written.
+    ///
+    /// [`Gain::Auto`](crate::Gain::Auto) reads a file twice, to measure it first. An input that
+    /// can be read only once saturates instead, as [`Report::clipped`] then says.
+    pub fn write_to(
+        &mut self,
+        input: Input,
+        mut writer: impl Write,
+        container: Container,
+    ) -> Result<Report, ProcessError> {
+        let job = Job::new(input, Path::new(UNNAMED), container, self.filter, self.options)?;
+        job.run(Target::Writer(&mut writer), &self.cancel, &mut self.progress)
+    }
+
+    /// Filters stereo frames that are at the filter's rate. The output has the same type, so
+    /// [`ProcessOptions::format`] must be unset or name that type.
+    pub fn process_frames<S: Sample>(
+        &mut self,
+        frames: &[[S; 2]],
+    ) -> Result<(Vec<[S; 2]>, Report), ProcessError> {
+        if let Some(format) = self.options.format.filter(|&format| format != S::FORMAT) {
+            return Err(crate::OptionError::Format { path: UNNAMED.into(), format }.into());
+        }
+        let input = Input::from_stereo_bytes(S::to_bytes(frames), S::FORMAT, self.filter.rate());
+        let job = Job::new(input, Path::new(UNNAMED), Container::Wav, self.filter, self.options)?;
+        let mut output = Vec::new();
+        let report = job.run(Target::Memory(&mut output), &self.cancel, &mut self.progress)?;
+        Ok((S::from_bytes(&output), report))
     }
 }
 
-/// How far the work has come. It starts over if [`Gain::Auto`] has to lower the file.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Progress {
-    /// Output frames so far.
-    pub done: u64,
-    /// Output frames in all, if that is known.
-    pub total: Option<u64>,
+impl fmt::Debug for Processor<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Processor")
+            .field("taps", &self.filter.matrix().taps())
+            .field("options", self.options)
+            .field("cancel", &self.cancel)
+            .finish_non_exhaustive()
+    }
 }
 
-/// Filters `input` into `output`, WAV or FLAC by its extension, which appears whole or not at all; `-` is standard
-/// output.
+/// Filters `input` into a file, as [`Processor::write_file`] does.
+///
+/// # Errors
+/// As for [`Processor`], but with [`ProcessError::Option`] for an invalid option and
+/// [`ProcessError::Engine`] for samples that cannot be filtered.
 pub fn process(
     input: Input,
     output: impl AsRef<Path>,
@@ -63,144 +118,33 @@ pub fn process(
 }
 
 /// As [`process`], calling `progress` after each block.
+///
+/// # Errors
+/// As for [`process`].
 pub fn process_with_progress(
-    mut input: Input,
+    input: Input,
     output: impl AsRef<Path>,
     filter: &Filter,
     options: &ProcessOptions,
-    mut progress: impl FnMut(Progress),
+    progress: impl FnMut(Progress),
 ) -> Result<Report, ProcessError> {
-    let started = Instant::now();
-    let (learner, gain) = (LearnerSlot::default(), options.gain);
-    let mut gain_db = if let Gain::Db(db) = gain { db } else { 0.0 };
-    let (engine, mut pass) = prepare(&input, output.as_ref(), filter, options, &learner)?;
-    let output = Output::create(output.as_ref(), options.force, &[input.path()])?;
-    pass.spec.gain = factor(gain_db);
-    pass.discard_once_clipped = gain == Gain::Auto && input.is_repeatable() && output.is_seekable();
-    let mut outcome = write(&engine, &pass, &mut input, &output, &mut progress)?;
-    if pass.discard_once_clipped && outcome.levels.clipped > 0 {
-        gain_db = gain_to_fit(outcome.levels.peak, &pass.spec);
-        (pass.spec.gain, pass.discard_once_clipped) = (factor(gain_db), false);
-        input.rewind()?;
-        outcome = write(&engine, &pass, &mut input, &output, &mut progress)?;
-    }
-    output.commit()?;
-
-    let mut warnings = input.warnings();
-    let read = outcome.frames + pass.skip - pass.extra;
-    if let Some(declared) = input.declared_frames().filter(|&declared| declared > read) {
-        let path = input.path().display();
-        warnings.push(format!(
-            "{path}: is cut short; processed the {read} of {declared} frames that are there"
-        ));
-    }
-    if options.dither && pass.spec.output.is_float() {
-        warnings.push("--dither does nothing to float output".into());
-    }
-    Ok(Report {
-        frames: outcome.frames,
-        rate: input.rate(),
-        format: pass.spec.output,
-        peak: outcome.levels.peak,
-        gain_db,
-        clipped: outcome.levels.clipped,
-        elapsed: started.elapsed(),
-        engine: engine.summary(),
-        warnings,
-        adapted: adapted(filter, &learner),
-    })
+    let mut processor = Processor::new(filter, options).with_progress(progress);
+    processor.write_file(input, output).map_err(ProcessError::in_words)
 }
 
-fn adapted(original: &Filter, slot: &LearnerSlot) -> Option<Filter> {
-    let learner = slot.lock().ok()?.take()?;
-    let filter = Filter::new(FilterMatrix::new(learner.taps()).ok()?, original.rate()).ok()?;
-    let filter = filter.with_delay(original.delay()?).ok()?.with_design(original.design());
-    Some(filter.with_learning_by_frame(&learner.curve()))
-}
-
-/// The gain that [`Gain::Auto`] would give this file, found without writing anything.
-pub(crate) fn fitting_gain(
-    mut input: Input,
-    output: &Path,
-    filter: &Filter,
-    options: &ProcessOptions,
-    progress: &mut dyn FnMut(Progress),
-) -> Result<f64, ProcessError> {
-    let (engine, pass) = prepare(&input, output, filter, options, &LearnerSlot::default())?;
-    if pass.spec.output.is_float() {
-        return Ok(0.0);
-    }
-    let total = input.frames().or(input.declared_frames());
-    let outcome = engine.run(&pass, input.source(), Sink::Discard, &mut |done| {
-        progress(Progress { done, total })
-    })?;
-    Ok(if outcome.levels.clipped > 0 { gain_to_fit(outcome.levels.peak, &pass.spec) } else { 0.0 })
-}
-
-/// Refuses now what [`process`] would refuse of `output` and `options`, before long work on its input.
+/// Refuses now what [`process`] would refuse of `output` and `options`, before long work on its
+/// input.
 pub fn check_output(
     output: &Path,
     options: &ProcessOptions,
     inputs: &[&Path],
 ) -> Result<(), ProcessError> {
-    check_options(options)?;
-    output_format(output, options.format, SampleFormat::S16)?;
+    options.check()?;
+    options.output_format(output, Container::of(output)?, SampleFormat::S16)?;
     // Opening a named pipe and closing it again would end its reader.
     match output.metadata().is_ok_and(|found| !found.is_file() && !found.is_dir()) {
         true => xtc_files::refuse_to_replace(output, inputs)?,
         false => drop(Output::create(output, options.force, inputs)?),
     }
     Ok(())
-}
-
-/// Checks what does not depend on the audio.
-pub(crate) fn check_options(options: &ProcessOptions) -> Result<(), ProcessError> {
-    options.gain.check()?;
-    options.engine.check()?;
-    if options.exact && (options.dither || options.adapt) {
-        let other = if options.dither { "--dither" } else { "--adapt" };
-        return Err(ProcessError::Option(format!(
-            "{other} has no reference for --exact to equal; give only one"
-        )));
-    }
-    Ok(())
-}
-
-/// The engine, and its pass at 0 dB.
-fn prepare(
-    input: &Input,
-    output: &Path,
-    filter: &Filter,
-    options: &ProcessOptions,
-    learner: &LearnerSlot,
-) -> Result<(Engine, Pass), ProcessError> {
-    check_options(options)?;
-    if filter.rate() != input.rate() {
-        let (path, audio, filter) = (input.path().into(), input.rate(), filter.rate());
-        return Err(ProcessError::RateMismatch { path, audio, filter });
-    }
-    let format = output_format(output, options.format, input.natural_format())?;
-    let engine = match options.adapt {
-        true => Engine::adapting(filter, &options.engine, learner.clone())?,
-        false => Engine::for_filter(filter, &options.engine, options.exact.then_some(format))?,
-    };
-    let skip = if options.align == Align::Auto { filter.delay().unwrap_or(0) } else { 0 };
-    let extra = if options.tail { skip.max(filter.impulse_response().taps() - 1) } else { skip };
-    let spec =
-        StreamSpec { input: input.format(), output: format, gain: 1.0, dither: options.dither };
-    Ok((engine, Pass { skip: skip as u64, extra: extra as u64, ..Pass::new(spec) }))
-}
-
-fn factor(gain_db: f64) -> f64 {
-    10f64.powf(gain_db / 20.0)
-}
-
-/// The largest gain that brings `peak` within range. It is a whole number of 0.01 dB, so that the
-/// figure that is printed gives the same file again.
-fn gain_to_fit(peak: f64, spec: &StreamSpec) -> f64 {
-    let step = 1.0 / spec.output.full_scale();
-    let noise = if spec.dither { step } else { 0.0 };
-    // The peak was rounded to a step, and the gain will be rounded to 32 bits.
-    let highest = (peak + step / 2.0 + noise) * (1.0 + 1e-6);
-    (2000.0 * ((1.0 - step - noise) / highest).log10()).floor() / 100.0
 }

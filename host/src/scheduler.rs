@@ -1,11 +1,12 @@
 //! One pass over the audio: blocks go out to the workers' mailboxes and come back to be reused.
 
-use crate::mailbox::{Reply, Shared};
-use crate::transfer::Feeder;
-use crate::{Engine, EngineError, Sink, Source};
+use crate::block_input::StreamReader;
+use crate::mailbox::{PassState, Reply};
+use crate::{CancelToken, Engine, EngineError, OptionError};
 use crossbeam_channel::{Receiver, Sender, bounded};
 use std::io::Write;
 use std::time::Duration;
+use xtc_files::{Sink, Source};
 use xtc_shared::limits::MAX_BLOCK_MEMORY;
 use xtc_shared::{Block, Job, Levels, StreamSpec};
 use xtc_worker::WorkError;
@@ -21,12 +22,14 @@ pub struct Pass {
     pub extra: u64,
     /// Stop writing once a sample clips, since the caller will run the pass again.
     pub discard_once_clipped: bool,
+    /// Stops the pass between two blocks.
+    pub cancel: CancelToken,
 }
 
 impl Pass {
     /// Plain causal filtering.
     pub fn new(spec: StreamSpec) -> Self {
-        Self { spec, skip: 0, extra: 0, discard_once_clipped: false }
+        Self { spec, skip: 0, extra: 0, discard_once_clipped: false, cancel: CancelToken::new() }
     }
 
     /// The output's length for an input of `frames`.
@@ -56,16 +59,19 @@ impl Engine {
         progress: &mut dyn FnMut(u64),
     ) -> Result<Outcome, EngineError> {
         let layout = self.backend.layout();
-        let (source, feeder) = match source {
+        let (source, reader) = match source {
             Source::Stored(storage, frames) => (Some((storage, frames)), None),
-            Source::Stream(stream) => (None, Some(Feeder::new(stream, pass.spec.input, layout))),
+            Source::Stream(stream) => {
+                (None, Some(StreamReader::new(stream, pass.spec.input, layout)))
+            }
         };
-        let (sink, drain) = match sink {
+        let (sink, writer) = match sink {
             Sink::Stored(storage, offset) => (Some((storage, offset)), None),
             Sink::Stream(stream) => (None, Some(stream)),
             Sink::Discard => (None, None),
         };
-        let shared = Shared { backend: &*self.backend, pass, source, sink, clipped: false.into() };
+        let state =
+            PassState { backend: &*self.backend, pass, source, sink, clipped: false.into() };
 
         let end = source.map_or(u64::MAX, |(_, frames)| (frames + pass.extra).max(1));
         let frames = (end.min(self.summary.block as u64) as usize).next_multiple_of(layout.grid);
@@ -75,7 +81,8 @@ impl Engine {
             + frames * pass.spec.output.frame_bytes();
         let memory = blocks * block_bytes as u64;
         if memory > MAX_BLOCK_MEMORY {
-            return Err(EngineError::Memory(memory >> 20, MAX_BLOCK_MEMORY >> 20));
+            let (needed_mib, limit_mib) = (memory >> 20, MAX_BLOCK_MEMORY >> 20);
+            return Err(OptionError::Memory { needed_mib, limit_mib }.into());
         }
 
         std::thread::scope(|scope| {
@@ -90,28 +97,28 @@ impl Engine {
             let mut mailboxes = Vec::new();
             for index in 0..self.summary.workers.min(blocks as usize) {
                 let (post, mailbox) = bounded(self.summary.buffers);
-                let (shared, reply_to, core) = (&shared, reply_to.clone(), cores.next());
+                let (state, reply_to, core) = (&state, reply_to.clone(), cores.next());
                 let work = move || {
                     // A worker that cannot be pinned is only a little slower.
                     core.map(core_affinity::set_for_current);
-                    shared.serve(index, &mailbox, &reply_to);
+                    state.run_worker(index, &mailbox, &reply_to);
                 };
                 let thread = std::thread::Builder::new().name(format!("xtc-worker-{index}"));
                 thread.spawn_scoped(scope, work).map_err(|error| {
-                    WorkError::Failed(format!("cannot start a thread ({error}); lower --workers"))
+                    WorkError::Failed(format!("cannot start a thread ({error}); use fewer workers"))
                 })?;
                 mailboxes.push(post);
             }
             drop(reply_to);
             let mut host = Host {
-                shared: &shared,
-                feeder,
-                drain,
+                state: &state,
+                reader,
+                writer,
                 mailboxes,
                 replies,
                 block_frames: frames,
                 posted: 0,
-                drained: 0,
+                written: 0,
                 in_flight: 0,
                 waiting: Vec::with_capacity(blocks as usize),
                 outcome: Outcome::default(),
@@ -123,16 +130,16 @@ impl Engine {
 
 /// Dropping it closes the mailboxes, which ends the workers.
 struct Host<'a, 'source, 'sink> {
-    shared: &'a Shared<'a>,
-    feeder: Option<Feeder<'source>>,
-    drain: Option<&'sink mut dyn Write>,
+    state: &'a PassState<'a>,
+    reader: Option<StreamReader<'source>>,
+    writer: Option<&'sink mut dyn Write>,
     mailboxes: Vec<Sender<Block>>,
     replies: Receiver<Reply>,
     block_frames: usize,
     /// The position of the next block to post.
     posted: u64,
     /// The position of the next block that a stream takes.
-    drained: u64,
+    written: u64,
     in_flight: usize,
     /// Finished blocks that wait for an earlier one, with their workers.
     waiting: Vec<(usize, Block)>,
@@ -141,7 +148,7 @@ struct Host<'a, 'source, 'sink> {
 
 impl Host<'_, '_, '_> {
     fn run(&mut self, blocks: usize, progress: &mut dyn FnMut(u64)) -> Result<(), EngineError> {
-        let (layout, spec) = (self.shared.backend.layout(), &self.shared.pass.spec);
+        let (layout, spec) = (self.state.backend.layout(), &self.state.pass.spec);
         for slot in 0..blocks {
             if self.posted < self.end() {
                 self.post(
@@ -151,6 +158,9 @@ impl Host<'_, '_, '_> {
             }
         }
         while self.in_flight > 0 {
+            if self.state.pass.cancel.is_cancelled() {
+                return Err(EngineError::Cancelled);
+            }
             let Reply { worker, block, levels, elapsed } = self.receive()?;
             let levels = levels.map_err(|error| self.earliest_failure(block.job, error))?;
             self.outcome.levels.merge(levels);
@@ -167,22 +177,22 @@ impl Host<'_, '_, '_> {
 
     /// The position after the last output frame; the largest number while that is unknown.
     fn end(&self) -> u64 {
-        let stored = self.shared.source.map(|(_, frames)| frames);
-        let frames = stored.or(self.feeder.as_ref().and_then(Feeder::length));
-        frames.map_or(u64::MAX, |frames| frames + self.shared.pass.extra)
+        let stored = self.state.source.map(|(_, frames)| frames);
+        let frames = stored.or(self.reader.as_ref().and_then(StreamReader::length));
+        frames.map_or(u64::MAX, |frames| frames + self.state.pass.extra)
     }
 
     /// Gives the block the next job, if there is one.
     fn post(&mut self, worker: usize, mut block: Block) -> Result<(), EngineError> {
-        if let Some(feeder) = &mut self.feeder {
-            feeder.fill(&mut block.input).map_err(EngineError::Read)?;
+        if let Some(reader) = &mut self.reader {
+            reader.fill(&mut block.input).map_err(EngineError::Read)?;
         }
         let position = self.posted;
         let span = self.end().saturating_sub(position).min(self.block_frames as u64);
         if span > 0 {
-            let skip = self.shared.pass.skip.saturating_sub(position).min(span);
+            let skip = self.state.pass.skip.saturating_sub(position).min(span);
             block.job = Job { position, skip: skip as usize, frames: (span - skip) as usize };
-            self.mailboxes[worker].send(block).map_err(|_| vanished())?;
+            self.mailboxes[worker].send(block).map_err(|_| worker_ended())?;
             self.posted += self.block_frames as u64;
             self.in_flight += 1;
         }
@@ -191,19 +201,19 @@ impl Host<'_, '_, '_> {
 
     fn receive(&mut self) -> Result<Reply, EngineError> {
         self.in_flight -= 1;
-        self.replies.recv().map_err(|_| vanished())
+        self.replies.recv().map_err(|_| worker_ended())
     }
 
     /// Takes a block that may be used again, after writing it if the sink is a stream.
     fn next_finished(&mut self) -> Result<Option<(usize, Block)>, EngineError> {
-        let Some(stream) = &mut self.drain else { return Ok(self.waiting.pop()) };
-        let due = self.waiting.iter().position(|(_, block)| block.job.position == self.drained);
+        let Some(stream) = &mut self.writer else { return Ok(self.waiting.pop()) };
+        let due = self.waiting.iter().position(|(_, block)| block.job.position == self.written);
         let Some((worker, block)) = due.map(|index| self.waiting.swap_remove(index)) else {
             return Ok(None);
         };
-        self.drained += self.block_frames as u64;
-        if self.shared.stores() {
-            let bytes = block.job.frames * self.shared.pass.spec.output.frame_bytes();
+        self.written += self.block_frames as u64;
+        if self.state.wants_output() {
+            let bytes = block.job.frames * self.state.pass.spec.output.frame_bytes();
             stream.write_all(&block.output[..bytes]).map_err(EngineError::Write)?;
         }
         Ok(Some((worker, block)))
@@ -223,6 +233,6 @@ impl Host<'_, '_, '_> {
     }
 }
 
-fn vanished() -> EngineError {
+fn worker_ended() -> EngineError {
     WorkError::Failed("its thread ended early".into()).into()
 }

@@ -40,6 +40,9 @@ pub struct FilterMatrix {
 
 impl FilterMatrix {
     /// Checks the responses and wraps them.
+    ///
+    /// # Errors
+    /// They differ in length, have no taps or more than 2^20, or hold a value that is not finite.
     pub fn new(responses: [Vec<f64>; 4]) -> Result<Self, FilterError> {
         let lengths = responses.each_ref().map(Vec::len);
         if lengths.iter().any(|&length| length != lengths[0]) {
@@ -80,6 +83,9 @@ pub struct Filter {
 
 impl Filter {
     /// A filter for audio at `rate` Hz, with no declared delay.
+    ///
+    /// # Errors
+    /// [`FilterError::Rate`] unless the rate is from 8 to 768 kHz.
     pub fn new(matrix: FilterMatrix, rate: u32) -> Result<Self, FilterError> {
         if !RATES.contains(&rate) {
             return Err(FilterError::Rate(rate));
@@ -95,7 +101,19 @@ impl Filter {
         })
     }
 
+    /// A filter that leaves audio at `rate` Hz as it is.
+    ///
+    /// # Errors
+    /// [`FilterError::Rate`] unless the rate is from 8 to 768 kHz.
+    pub fn identity(rate: u32) -> Result<Self, FilterError> {
+        let responses = [1.0, 0.0, 0.0, 1.0].map(|tap| vec![tap]);
+        Self::new(FilterMatrix { responses }, rate)
+    }
+
     /// Declares that the filter delays sound by `delay` frames.
+    ///
+    /// # Errors
+    /// [`FilterError::Delay`] if that is more than 2^20.
     pub fn with_delay(self, delay: usize) -> Result<Self, FilterError> {
         if delay > MAX_TAPS {
             return Err(FilterError::Delay(delay));
@@ -105,6 +123,9 @@ impl Filter {
 
     /// Makes it recursive: the matrix becomes four numerators over this shared denominator, which
     /// starts with 1 and must be stable.
+    ///
+    /// # Errors
+    /// [`FilterError::Denominator`] or [`FilterError::Unstable`].
     pub fn with_denominator(self, denominator: Vec<f64>) -> Result<Self, FilterError> {
         if denominator.first() != Some(&1.0) || denominator.len() > MAX_POLES + 1 {
             return Err(FilterError::Denominator);

@@ -65,7 +65,9 @@ mod tests {
             }
             assert_eq!(is_stable(&polynomial), inside, "{polynomial:?}");
         }
-        assert!(!is_stable(&[1.0, -1.0]) && !is_stable(&[1.0, f64::NAN]) && !is_stable(&[]));
+        assert!(!is_stable(&[1.0, -1.0]));
+        assert!(!is_stable(&[1.0, f64::NAN]));
+        assert!(!is_stable(&[]));
     }
 
     #[test]

@@ -7,7 +7,7 @@ mod read;
 mod write;
 
 pub use read::{Header, is_wav};
-pub use write::Plan;
+pub use write::HeaderWriter;
 
 use xtc_shared::SampleFormat;
 

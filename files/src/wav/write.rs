@@ -5,15 +5,15 @@ use super::{FLOAT, Metadata, PCM, Spec};
 const UNKNOWN: u32 = u32::MAX;
 const DS64_BYTES: usize = 28;
 
-/// The shape of a WAV file to be written. Its header has one size whatever the final length, so
+/// Makes the header of one WAV file. The header has one size whatever the final length, so
 /// it can be written again once that is known.
-pub struct Plan {
+pub struct HeaderWriter {
     spec: Spec,
     tags: Vec<u8>,
     room_for_rf64: bool,
 }
 
-impl Plan {
+impl HeaderWriter {
     /// `frames` is the length, if it is known.
     pub fn new(spec: Spec, metadata: &Metadata, frames: Option<u64>) -> Self {
         let mut tags = Vec::new();
@@ -27,9 +27,10 @@ impl Plan {
         if !metadata.id3.is_empty() {
             chunk(&mut tags, b"id3 ", &metadata.id3);
         }
-        let mut plan = Self { spec, tags, room_for_rf64: false };
-        plan.room_for_rf64 = frames.is_none_or(|frames| plan.riff_size(frames) >= UNKNOWN.into());
-        plan
+        let mut writer = Self { spec, tags, room_for_rf64: false };
+        writer.room_for_rf64 =
+            frames.is_none_or(|frames| writer.riff_size(frames) >= UNKNOWN.into());
+        writer
     }
 
     /// Where the samples start.
@@ -113,9 +114,9 @@ mod tests {
 
     fn header(known: Option<u64>, frames: u64) -> Vec<u8> {
         let spec = Spec { channels: 2, rate: 48_000, format: SampleFormat::S16 };
-        let plan = Plan::new(spec, &Metadata::default(), known);
-        let header = plan.header(Some(frames));
-        assert_eq!(header.len() as u64, plan.data_offset());
+        let writer = HeaderWriter::new(spec, &Metadata::default(), known);
+        let header = writer.header(Some(frames));
+        assert_eq!(header.len() as u64, writer.data_offset());
         header
     }
 

@@ -1,40 +1,27 @@
 //! Compares an output with a reference: audio, a MAT file, raw doubles or text columns.
 
+mod error;
 mod fit;
-mod mat;
-mod octave;
 mod open;
 mod raw;
 mod scale;
 mod signal;
 mod tally;
-#[cfg(test)]
-mod tests;
-mod text;
 mod variables;
 
+pub use error::{CompareError, SelectionError};
 pub use fit::Fit;
-pub use mat::parse as parse_mat;
-pub use octave::parse as parse_octave;
 pub use signal::Layout;
 pub use tally::{Difference, Tally};
-pub use text::parse as parse_text;
-pub use variables::Variable;
 
 use serde::Serialize;
 use signal::Signal;
 use std::path::Path;
-use xtc_files::{FileError, Problem};
+use xtc_files::FileError;
+use xtc_shared::SampleFormat;
 
-/// MAT files and text are held in memory, up to this size unpacked.
-const MAX_BYTES: usize = 1 << 30;
-const MAX_VALUES: usize = MAX_BYTES / size_of::<f64>();
 /// The significant digits that tell any two doubles apart.
 const EXACT_DIGITS: usize = 17;
-
-fn too_large() -> Problem {
-    Problem::OverLimit("is past the limit of 1 GiB unpacked; save it as WAV or raw doubles".into())
-}
 
 /// How to read the reference, and how much error passes.
 #[derive(Debug, Clone, Default)]
@@ -91,6 +78,18 @@ pub struct Comparison {
     pub fit: Option<Fit>,
     /// What was assumed, and what else may explain the result.
     pub notes: Vec<String>,
+    /// Where the reference is less precise than the output.
+    #[serde(skip)]
+    pub hints: Vec<Hint>,
+}
+
+/// A lack of precision in the reference that may explain the differences.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Hint {
+    /// It is stored in this narrower format.
+    NarrowFormat(SampleFormat),
+    /// It is text with only so many significant digits.
+    FewDigits(usize),
 }
 
 /// Compares the audio file `output` with `reference`.
@@ -98,17 +97,16 @@ pub fn compare(
     output: &Path,
     reference: &Path,
     options: &Options,
-) -> Result<Comparison, FileError> {
+) -> Result<Comparison, CompareError> {
     let output = open::output(output).map_err(FileError::about(output))?;
-    let readings =
-        open::reference(reference, &output, options).map_err(FileError::about(reference))?;
+    let interpretations = open::reference(reference, &output, options)?;
     let mut results = Vec::new();
-    for mut reading in readings {
-        match options.full_scale.or(reading.full_scale) {
-            None => scale::settle(&mut reading, &output)?,
-            stated => reading.full_scale = stated,
+    for mut interpretation in interpretations {
+        match options.full_scale.or(interpretation.full_scale) {
+            None => scale::infer_full_scale(&mut interpretation, &output)?,
+            stated => interpretation.full_scale = stated,
         }
-        let result = measure(&output, &reading, options.tolerance_db)?;
+        let result = measure(&output, &interpretation, options.tolerance_db)?;
         if result.passed {
             return Ok(result);
         }
@@ -117,7 +115,7 @@ pub fn compare(
     let unexplained =
         |result: &Comparison| result.fit.map_or(result.error_db, |fit| fit.residual_db);
     let nearest = results.into_iter().min_by(|a, b| unexplained(a).total_cmp(&unexplained(b)));
-    Ok(nearest.expect("every reference has a reading"))
+    Ok(nearest.expect("every reference has an interpretation"))
 }
 
 fn measure(
@@ -132,7 +130,8 @@ fn measure(
         ("rate", reference.rate.is_some() && output.rate != reference.rate),
         ("channels", output.channels != reference.channels),
     ];
-    let mismatches = Vec::from_iter(mismatches.iter().filter(|m| m.1).map(|m| m.0));
+    let mismatches: Vec<_> =
+        mismatches.into_iter().filter_map(|(name, differs)| differs.then_some(name)).collect();
     let error_db = tally.error_db();
     let is_comparable = mismatches.is_empty() && tally.not_finite == 0;
     let identical = is_comparable && tally.differences == 0;
@@ -155,6 +154,7 @@ fn measure(
         error_db,
         fit: if wants_cause { fit::find(output, reference, error_db)? } else { None },
         notes: notes(output, reference, &tally),
+        hints: hints(output, reference, &tally),
         tally,
     })
 }
@@ -163,7 +163,7 @@ fn notes(output: &Signal, reference: &Signal, tally: &Tally) -> Vec<String> {
     let mut notes = Vec::from_iter(output.notes.iter().map(|note| format!("the output {note}")));
     let mut say = |note: &str| notes.push(format!("the reference {note}"));
     reference.notes.iter().for_each(|note| say(note));
-    let (format, coarser) = (output.format, reference.format);
+    let format = output.format;
     if tally.rounded > 0 {
         say(&format!("is rounded to {format}, the output's format, before comparing"));
     }
@@ -173,19 +173,21 @@ fn notes(output: &Signal, reference: &Signal, tally: &Tally) -> Vec<String> {
     if tally.signed_zeros > 0 {
         say(&format!("has the other sign on {} zero(s), which count as equal", tally.signed_zeros));
     }
-    if tally.differences > 0 && coarser.bytes() < format.bytes() {
-        say(&format!("is only {coarser}; process with --format {coarser}, or use --tolerance"));
-    }
-    let step = if format.is_float() { 0.0 } else { 1.0 / format.full_scale() };
-    let could_explain = |&digits: &usize| {
-        digits < EXACT_DIGITS && tally.peak_error <= step + 10_f64.powi(1 - digits as i32)
-    };
-    if let Some(digits) = reference.digits.filter(could_explain).filter(|_| tally.largest.is_some())
-    {
-        say(&format!(
-            "has only {digits} significant digits, which may be the cause; \
-             save it with %.17g, or use --tolerance"
-        ));
-    }
     notes
+}
+
+fn hints(output: &Signal, reference: &Signal, tally: &Tally) -> Vec<Hint> {
+    let mut hints = Vec::new();
+    if tally.differences > 0 && reference.format.bytes() < output.format.bytes() {
+        hints.push(Hint::NarrowFormat(reference.format));
+    }
+    let step = if output.format.is_float() { 0.0 } else { 1.0 / output.format.full_scale() };
+    if let Some(digits) = reference.digits
+        && digits < EXACT_DIGITS
+        && tally.largest.is_some()
+        && tally.peak_error <= step + 10_f64.powi(1 - digits as i32)
+    {
+        hints.push(Hint::FewDigits(digits));
+    }
+    hints
 }

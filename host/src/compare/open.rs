@@ -1,13 +1,12 @@
 //! Tells what a file is from its first bytes, and opens it as a signal.
 
 use super::signal::{Layout, Packed, Signal};
-use super::{MAX_BYTES, Options, mat, octave, raw, text, variables};
-use crate::input::{Decoded, Opened, has_audio_signature};
+use super::{CompareError, Options, SelectionError, raw, variables};
 use std::fs::File;
 use std::io::{self, Read, Seek};
 use std::path::Path;
-use xtc_files::wav::Spec;
-use xtc_files::{Problem, is_standard_stream};
+use xtc_files::matrix::{MAX_BYTES, Variable, mat, octave, table, too_large};
+use xtc_files::{FileError, Input, Problem, has_audio_signature, is_standard_stream, text};
 
 const SNIFFED_BYTES: u64 = 4096;
 const RAW_EXTENSIONS: [&str; 4] = ["dat", "raw", "bin", "f64"];
@@ -18,41 +17,58 @@ pub fn output(path: &Path) -> Result<Signal, Problem> {
 }
 
 /// Opens a reference, and gives every way to read it: a flat list has two.
-pub fn reference(path: &Path, output: &Signal, options: &Options) -> Result<Vec<Signal>, Problem> {
+pub fn reference(
+    path: &Path,
+    output: &Signal,
+    options: &Options,
+) -> Result<Vec<Signal>, CompareError> {
+    let chosen = options.variable.as_deref();
+    let signal = match read_reference(path, output).map_err(FileError::about(path))? {
+        Contents::Variables(found, kind) => variables::signal(path, kind, found, output, chosen)?,
+        Contents::Samples(_) if chosen.is_some() => {
+            return Err(SelectionError::NoVariables.at(path));
+        }
+        Contents::Samples(signal) => signal,
+    };
+    interpretations(signal, output, options.layout)
+}
+
+enum Contents {
+    /// With the format's name.
+    Variables(Vec<Variable>, &'static str),
+    Samples(Signal),
+}
+
+fn read_reference(path: &Path, output: &Signal) -> Result<Contents, Problem> {
     let file = seekable(path)?;
     let start = first_bytes(&file, SNIFFED_BYTES)?;
     let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
-    let chosen = options.variable.as_deref();
-    let from = |found, kind| variables::signal(path, kind, found, output, chosen);
-    let signal = if start.is_empty() {
-        return Err(Problem::Malformed("is empty; save the reference again".into()));
+    if start.is_empty() {
+        Err(Problem::Malformed("is empty; save the reference again".into()))
     } else if mat::is_mat(&start) {
-        from(mat::parse(&whole(&file)?)?, "MAT file")?
-    } else if xtc_files::text::is_text(&start) {
-        let text = xtc_files::text::decode(&whole(&file)?);
-        match octave::is_octave(&text) {
-            true => from(octave::parse(text.as_bytes())?, "Octave text")?,
-            false => from(vec![text::parse(text.as_bytes(), output.channels)?], "text")?,
-        }
-    } else if chosen.is_some() && extension != "mat" {
-        return Err(Problem::Unsupported("has no variables; leave out --variable".into()));
+        Ok(Contents::Variables(mat::parse(&whole(&file)?)?, "MAT file"))
+    } else if text::is_text(&start) {
+        let text = text::decode(&whole(&file)?);
+        Ok(match octave::is_octave(&text) {
+            true => Contents::Variables(octave::parse(text.as_bytes())?, "Octave text"),
+            false => {
+                Contents::Variables(vec![table::parse(text.as_bytes(), output.channels)?], "text")
+            }
+        })
     } else if is_audio(&start, &extension) {
-        audio(path, file)?
+        audio(path, file).map(Contents::Samples)
     } else if extension == "mat" || start.starts_with(b"Octave-1-") {
-        return Err(Problem::Unsupported(
-            "is not a MAT file of v5 to v7; save it again with -v7".into(),
-        ));
+        Err(Problem::Unsupported("is not a MAT file of v5 to v7; save it again with -v7".into()))
     } else if RAW_EXTENSIONS.contains(&extension.as_str()) {
-        raw::signal(path, file, output)?
+        raw::signal(path, file, output).map(Contents::Samples)
     } else {
-        audio(path, file).map_err(|problem| match problem {
+        audio(path, file).map(Contents::Samples).map_err(|problem| match problem {
             Problem::Unsupported(cause) => Problem::Unsupported(format!(
                 "{cause}, or give a MAT file, text columns or raw doubles named .dat"
             )),
             other => other,
-        })?
-    };
-    readings(signal, output, options.layout)
+        })
+    }
 }
 
 /// Raw doubles can start with the two bytes that are all of an MPEG frame's signature.
@@ -60,54 +76,38 @@ fn is_audio(start: &[u8], extension: &str) -> bool {
     has_audio_signature(start) && !(start[0] == 0xFF && RAW_EXTENSIONS.contains(&extension))
 }
 
-/// The one place where audio is read.
 fn audio(path: &Path, file: File) -> Result<Signal, Problem> {
-    match Opened::file(&file)? {
-        Opened::Wav(header, frames) => {
-            let Spec { format, .. } = header.spec;
-            let (offset, big_endian) = (header.data_offset, header.big_endian);
-            let store = Packed { file, offset, format, big_endian };
-            Ok(stored(path, store, header.spec, "WAV", (frames, header.declared_frames)))
-        }
-        Opened::Decoded(decoded) => unpacked(path, *decoded),
+    let input = Input::from_file(path, file)?;
+    let (channels, rate, format) = (input.channels(), input.rate(), input.format());
+    let declared = input.declared_frames();
+    let samples = input.into_random_access()?;
+    let frames = samples.frames;
+    let mut notes = Vec::new();
+    if let Some(declared) = declared.filter(|&declared| declared > frames) {
+        notes.push(format!("is cut short: {frames} of {declared} frames"));
     }
-}
-
-/// A comparison takes several passes, so the samples are decoded once, to a temporary file.
-fn unpacked(path: &Path, mut decoded: Decoded) -> Result<Signal, Problem> {
-    let (spec, mut file) = (decoded.spec, tempfile::tempfile()?);
-    let frames = io::copy(&mut decoded, &mut file)? / spec.frame_bytes() as u64;
-    let store = Packed { file, offset: 0, format: spec.format, big_endian: false };
-    let mut signal = stored(path, store, spec, &decoded.name(), (frames, decoded.declared_frames));
-    signal.notes.extend(decoded.warnings());
-    Ok(signal)
-}
-
-fn stored(
-    path: &Path,
-    store: Packed,
-    spec: Spec,
-    name: &str,
-    (frames, declared): (u64, Option<u64>),
-) -> Signal {
-    let Spec { channels, rate, format } = spec;
-    let missing = declared.filter(|&declared| declared > frames);
-    Signal {
+    notes.extend(samples.warnings);
+    let store = Packed { storage: samples.storage, format, big_endian: false };
+    Ok(Signal {
         rate: Some(rate.into()),
         format,
         full_scale: Some(1.0),
-        kind: format!("{format} {name}"),
-        notes: Vec::from_iter(missing.map(|all| format!("is cut short: {frames} of {all} frames"))),
+        kind: format!("{format} {}", samples.codec),
+        notes,
         ..Signal::new(path, store, channels, frames)
-    }
+    })
 }
 
-fn readings(list: Signal, output: &Signal, layout: Option<Layout>) -> Result<Vec<Signal>, Problem> {
+fn interpretations(
+    list: Signal,
+    output: &Signal,
+    layout: Option<Layout>,
+) -> Result<Vec<Signal>, CompareError> {
     let channels = output.channels;
     let holds_all = list.frames == output.frames * channels as u64 && list.frames > 0;
     let is_flat = list.channels == 1 && (list.kind == raw::KIND || holds_all || layout.is_some());
     if !is_flat && layout.is_some() {
-        return Err(Problem::Unsupported("is not a flat list; leave out --layout".into()));
+        return Err(SelectionError::NotFlat.at(&*list.path));
     }
     if !is_flat || channels == 1 {
         return Ok(vec![list]);
@@ -116,17 +116,19 @@ fn readings(list: Signal, output: &Signal, layout: Option<Layout>) -> Result<Vec
         return Err(Problem::Malformed(format!(
             "holds {} numbers, which do not divide into {channels} channels; save every channel",
             list.frames
-        )));
+        ))
+        .at(&list.path)
+        .into());
     }
     let allowed = Layout::ALL.iter().filter(|&&each| layout.is_none_or(|only| only == each));
-    let reading = |&layout: &Layout| Signal {
+    let interpretation = |&layout: &Layout| Signal {
         layout,
         channels,
         frames: list.frames / channels as u64,
         kind: format!("{} read as {layout}", list.kind),
         ..list.clone()
     };
-    Ok(allowed.map(reading).collect())
+    Ok(allowed.map(interpretation).collect())
 }
 
 /// A comparison takes several passes, so a pipe goes to a temporary file first.
@@ -152,7 +154,7 @@ fn first_bytes(mut file: &File, limit: u64) -> io::Result<Vec<u8>> {
 
 fn whole(file: &File) -> Result<Vec<u8>, Problem> {
     match file.metadata()?.len() > MAX_BYTES as u64 {
-        true => Err(super::too_large()),
+        true => Err(too_large()),
         false => Ok(first_bytes(file, MAX_BYTES as u64)?),
     }
 }

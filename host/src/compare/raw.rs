@@ -20,18 +20,18 @@ pub fn signal(path: &Path, file: File, output: &Signal) -> Result<Signal, Proble
     if !length.is_multiple_of(8) {
         return Err(refuse(&format!("has {length} bytes, which is no whole number of doubles")));
     }
-    let reading = |big_endian| -> Result<(Census, Signal), Problem> {
-        let file = file.try_clone()?;
-        let store = Packed { file, offset: 0, format: SampleFormat::F64, big_endian };
+    let interpretation = |big_endian| -> Result<(Magnitudes, Signal), Problem> {
+        let storage = Box::new(file.try_clone()?);
+        let store = Packed { storage, format: SampleFormat::F64, big_endian };
         let signal = Signal { kind: KIND.into(), ..Signal::new(path, store, 1, length / 8) };
-        let mut census = Census::default();
-        signal.scan(|_, value| census.add(value)).map_err(|error| error.problem)?;
-        Ok((census, signal))
+        let mut magnitudes = Magnitudes::default();
+        signal.scan(|_, value| magnitudes.add(value)).map_err(|error| error.problem)?;
+        Ok((magnitudes, signal))
     };
-    let (census, mut signal) = reading(false)?;
-    if !census.is_audio() {
-        let (census, swapped) = reading(true)?;
-        if !census.is_audio() {
+    let (magnitudes, mut signal) = interpretation(false)?;
+    if !magnitudes.is_audio() {
+        let (magnitudes, swapped) = interpretation(true)?;
+        if !magnitudes.is_audio() {
             return Err(refuse("does not hold audio as doubles, in either byte order"));
         }
         signal = swapped;
@@ -44,13 +44,13 @@ pub fn signal(path: &Path, file: File, output: &Signal) -> Result<Signal, Proble
 }
 
 #[derive(Default)]
-struct Census {
+struct Magnitudes {
     tiny: u64,
     plausible: u64,
     huge: u64,
 }
 
-impl Census {
+impl Magnitudes {
     fn add(&mut self, value: f64) {
         match value.abs() {
             size if size == 0.0 || !size.is_finite() => {}

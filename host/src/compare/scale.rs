@@ -7,8 +7,8 @@ use xtc_shared::SampleFormat::{S16, S24, S32};
 /// Gives `reference` the full scale that brings its peak nearest to the output's.
 ///
 /// The scales lie 48 dB apart or more, so this cannot absorb an ordinary error of gain.
-pub fn settle(reference: &mut Signal, output: &Signal) -> Result<(), FileError> {
-    let (peak, is_whole) = survey(reference)?;
+pub fn infer_full_scale(reference: &mut Signal, output: &Signal) -> Result<(), FileError> {
+    let (peak, is_whole) = peak_and_wholeness(reference)?;
     let own = output.format.full_scale();
     let scales = match is_whole {
         true if peak > 0.0 => vec![own, 1.0, S16.full_scale(), S24.full_scale(), S32.full_scale()],
@@ -16,7 +16,7 @@ pub fn settle(reference: &mut Signal, output: &Signal) -> Result<(), FileError> 
         _ => return Ok(()),
     };
     // A silent output is equally far from all of them, and then the first stands.
-    let (output_peak, _) = survey(output)?;
+    let (output_peak, _) = peak_and_wholeness(output)?;
     let distance = |scale: &f64| (peak / scale / output_peak).ln().abs();
     let scale = scales.into_iter().min_by(|a, b| distance(a).total_cmp(&distance(b)));
     reference.full_scale = scale;
@@ -30,7 +30,7 @@ pub fn settle(reference: &mut Signal, output: &Signal) -> Result<(), FileError> 
 }
 
 /// The peak of the finite samples, and whether all of them are whole numbers.
-fn survey(signal: &Signal) -> Result<(f64, bool), FileError> {
+fn peak_and_wholeness(signal: &Signal) -> Result<(f64, bool), FileError> {
     let (mut peak, mut is_whole) = (0.0_f64, true);
     signal.scan(|_, sample| {
         if sample.is_finite() {

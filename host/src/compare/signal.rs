@@ -1,11 +1,10 @@
 //! Samples that can be read a piece at a time, wherever they lie.
 
-use std::fs::File;
-use std::io::{self, Read, Seek, SeekFrom};
+use std::io;
 use std::ops::Range;
 use std::path::Path;
 use std::rc::Rc;
-use xtc_files::FileError;
+use xtc_files::{FileError, ReadAt};
 use xtc_shared::SampleFormat;
 
 /// How many samples are held at a time.
@@ -36,8 +35,7 @@ impl Store for Vec<f64> {
 
 /// Samples that lie uncompressed in a file.
 pub struct Packed {
-    pub file: File,
-    pub offset: u64,
+    pub storage: Box<dyn ReadAt>,
     pub format: SampleFormat,
     pub big_endian: bool,
 }
@@ -46,8 +44,7 @@ impl Store for Packed {
     fn read(&self, first: u64, values: &mut [f64]) -> io::Result<()> {
         let size = self.format.bytes();
         let mut bytes = vec![0; values.len() * size];
-        (&self.file).seek(SeekFrom::Start(self.offset + first * size as u64))?;
-        (&self.file).read_exact(&mut bytes)?;
+        self.storage.read_at(first * size as u64, &mut bytes)?;
         for (value, sample) in values.iter_mut().zip(bytes.chunks_exact_mut(size)) {
             if self.big_endian {
                 sample.reverse();
@@ -122,7 +119,7 @@ impl Signal {
         Ok(samples)
     }
 
-    /// Shows `visit` every sample, with its frame.
+    /// Calls `visit` with every sample and its frame.
     pub fn scan(&self, mut visit: impl FnMut(u64, f64)) -> Result<(), FileError> {
         for chunk in chunks(self.frames, self.channels) {
             for (frame, samples) in chunk.clone().zip(self.read(chunk)?.chunks(self.channels)) {
@@ -138,7 +135,7 @@ fn chunks(frames: u64, channels: usize) -> impl Iterator<Item = Range<u64>> {
     (0..frames).step_by(step).map(move |start| start..frames.min(start + step as u64))
 }
 
-/// Shows `visit` each frame that both have, with its number in `output`, which is taken to be
+/// Calls `visit` with each frame that both have, and its number in `output`, which is taken to be
 /// `delay` frames late.
 pub fn pair(
     output: &Signal,

@@ -1,6 +1,7 @@
 //! The bytes that the SPU program expects; `worker/spu/fir.s` is the other end. All are
 //! big-endian, whatever the host is.
 
+use super::SpeError;
 use std::ops::Range;
 use std::time::Duration;
 use xtc_shared::{ALIGNMENT, FilterMatrix, Layout};
@@ -46,22 +47,17 @@ impl Program {
         matrix: &FilterMatrix,
         precision: Precision,
         two_buffers: bool,
-    ) -> Result<Self, String> {
+    ) -> Result<Self, SpeError> {
         let (length, limit) = (matrix.taps(), precision.max_taps());
         if length > limit {
-            let mode = if precision == Precision::Double { " with --exact" } else { "" };
-            return Err(format!(
-                "the filter has {length} taps, and an SPE's local store holds {limit}{mode}; \
-                 shorten it or use --backend threads"
-            ));
+            let exact = precision == Precision::Double;
+            return Err(SpeError::TooLong { taps: length, limit, exact });
         }
         let responses = matrix.responses();
         let (tap_count, mut taps) = match precision {
             Precision::Single => (length.next_multiple_of(32), pack_single(responses)),
             Precision::Double if responses.into_iter().any(holds_tiny_values) => {
-                return Err(format!(
-                    "a tap below {SMALLEST_EXACT:e} cannot be exact on an SPE; use --backend threads"
-                ));
+                return Err(SpeError::TinyTap);
             }
             Precision::Double => {
                 let oldest_first =
@@ -82,7 +78,7 @@ impl Program {
     }
 
     /// Twenty times what the slower kernel needs, so only a dead SPU runs out of it.
-    pub fn patience(&self, frames: usize) -> Duration {
+    pub fn timeout(&self, frames: usize) -> Duration {
         Duration::from_secs(2) + Duration::from_nanos(250 * frames as u64 * self.tap_count as u64)
     }
 
@@ -106,7 +102,7 @@ impl Program {
         let taps = if first { &self.taps[..] } else { &[] };
         memory[DESCRIPTOR_BYTES..][..taps.len()].copy_from_slice(taps);
         let places = (0..4).map(|row| self.row(row).start).chain([DESCRIPTOR_BYTES]);
-        let places = places.flat_map(|offset| halves(address + offset as u64));
+        let places = places.flat_map(|offset| address_words(address + offset as u64));
         let numbers = [
             taps.len(),
             self.tap_count,
@@ -122,7 +118,7 @@ impl Program {
 }
 
 /// High, then low.
-pub(super) fn halves(address: u64) -> [u32; 2] {
+pub(super) fn address_words(address: u64) -> [u32; 2] {
     [(address >> 32) as u32, address as u32]
 }
 

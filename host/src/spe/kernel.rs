@@ -1,7 +1,7 @@
 //! A kernel that hands its rows to an SPU.
 
 use super::Context;
-use super::job::{JOB_FRAMES, Program, SMALLEST_EXACT, halves, holds_tiny_values};
+use super::job::{JOB_FRAMES, Program, SMALLEST_EXACT, address_words, holds_tiny_values};
 use std::sync::Arc;
 use std::time::Duration;
 use xtc_shared::Layout;
@@ -33,8 +33,8 @@ impl SpeKernel {
             words.iter_mut().zip(row).for_each(|(word, &sample)| *word = pack(sample));
         }
 
-        let answer = self.context.call(halves(address), self.program.patience(frames))?;
-        if answer != halves(address)[1] {
+        let answer = self.context.call(address_words(address), self.program.timeout(frames))?;
+        if answer != address_words(address)[1] {
             return Err(WorkError::Failed(format!("the SPU answered {answer:#x} to another job")));
         }
         self.has_taps = true;
@@ -49,7 +49,7 @@ impl SpeKernel {
 }
 
 /// What does not depend on the precision.
-macro_rules! shape {
+macro_rules! common_methods {
     () => {
         fn layout(&self) -> Layout {
             self.program.layout()
@@ -66,7 +66,7 @@ macro_rules! shape {
 }
 
 impl Convolve<f32> for SpeKernel {
-    shape!();
+    common_methods!();
 
     fn convolve(
         &mut self,
@@ -79,7 +79,7 @@ impl Convolve<f32> for SpeKernel {
 }
 
 impl Convolve<f64> for SpeKernel {
-    shape!();
+    common_methods!();
 
     fn convolve(
         &mut self,
@@ -89,7 +89,7 @@ impl Convolve<f64> for SpeKernel {
     ) -> Result<(), WorkError> {
         if input.into_iter().any(holds_tiny_values) {
             return Err(WorkError::Failed(format!(
-                "a sample below {SMALLEST_EXACT:e} cannot be exact on an SPE; use --backend threads"
+                "a sample below {SMALLEST_EXACT:e} cannot be exact on an SPE; use the threads back end"
             )));
         }
         self.offload(input, &mut output, f64::to_be_bytes, f64::from_be_bytes)?;

@@ -1,6 +1,7 @@
 //! The back ends that run the SPU program: on real SPEs through spufs, or in the interpreter.
 //! They differ only in their [`Context`].
 
+mod error;
 mod job;
 mod kernel;
 mod simulated;
@@ -9,10 +10,12 @@ mod spufs;
 #[cfg(test)]
 mod tests;
 
-use crate::{Backend, BackendKind, EngineOptions, ProcessError};
+pub use error::SpeError;
+
+use crate::{Backend, BackendKind, EngineOptions};
 use job::{Precision, Program};
 use kernel::SpeKernel;
-use simulated::Simulated;
+use simulated::SimulatedContext;
 use std::sync::Arc;
 use std::time::Duration;
 use xtc_shared::{FilterMatrix, Layout, StreamSpec};
@@ -29,8 +32,8 @@ trait Context {
     /// The effective address of the shared memory; a multiple of 128.
     fn address(&self) -> u64;
 
-    /// Posts `words` and waits for the answer, for at most `patience` of the SPU's time.
-    fn call(&mut self, words: [u32; 2], patience: Duration) -> Result<u32, WorkError>;
+    /// Posts `words` and waits for the answer, for at most `timeout` of the SPU's time.
+    fn call(&mut self, words: [u32; 2], timeout: Duration) -> Result<u32, WorkError>;
 
     /// The SPU's time so far, if it is simulated.
     fn simulated_time(&self) -> Option<Duration> {
@@ -39,12 +42,12 @@ trait Context {
 }
 
 /// Starts a context with so many bytes of shared memory.
-type Start = Box<dyn Fn(usize) -> Result<Box<dyn Context>, WorkError> + Send + Sync>;
+type StartContext = Box<dyn Fn(usize) -> Result<Box<dyn Context>, WorkError> + Send + Sync>;
 
 pub(crate) struct SpeBackend {
     program: Arc<Program>,
     isa: Isa,
-    start: Start,
+    start: StartContext,
 }
 
 impl SpeBackend {
@@ -54,36 +57,33 @@ impl SpeBackend {
         options: &EngineOptions,
         exact: bool,
         isa: Isa,
-    ) -> Result<Self, ProcessError> {
-        let refuse =
-            |cause: String| ProcessError::Option(format!("--backend {}: {cause}", options.backend));
+    ) -> Result<Self, SpeError> {
         let workers = options.workers.unwrap_or(SPES);
         if options.kernel == Kernel::Fft {
-            return Err(refuse(
-                "the SPEs run only the direct kernel; leave out --kernel fft".into(),
-            ));
+            return Err(SpeError::Kernel);
         }
         if workers > SPES {
-            return Err(refuse(format!("the limit is {SPES} SPEs; lower --workers")));
+            return Err(SpeError::Workers);
         }
         let precision = if exact { Precision::Double } else { Precision::Single };
-        let program =
-            Program::new(matrix, precision, options.buffers != Some(1)).map_err(refuse)?;
-        let start: Start = match options.backend {
-            BackendKind::Spe => real_contexts().map_err(refuse)?,
-            _ => Box::new(move |bytes| Ok(Box::new(Simulated::new(SPU_IMAGE, bytes, workers)?))),
+        let program = Program::new(matrix, precision, options.buffers != Some(1))?;
+        let start: StartContext = match options.backend {
+            BackendKind::Spe => real_contexts()?,
+            _ => Box::new(move |bytes| {
+                Ok(Box::new(SimulatedContext::new(SPU_IMAGE, bytes, workers)?))
+            }),
         };
         Ok(Self { program: Arc::new(program), isa, start })
     }
 }
 
-fn real_contexts() -> Result<Start, String> {
+fn real_contexts() -> Result<StartContext, SpeError> {
     cfg_select! {
         all(feature = "spe", target_os = "linux") => {
-            let mount = spufs::find_mount()?;
-            Ok(Box::new(move |bytes| Ok(Box::new(spufs::Running::start(&mount, SPU_IMAGE, bytes)?))))
+            let mount = spufs::find_mount().ok_or(SpeError::NotMounted)?;
+            Ok(Box::new(move |bytes| Ok(Box::new(spufs::SpufsContext::start(&mount, SPU_IMAGE, bytes)?))))
         }
-        _ => Err("this build lacks the feature `spe`; build with scripts/build-ps3, or use spe-sim".into()),
+        _ => Err(SpeError::NotBuilt),
     }
 }
 

@@ -1,19 +1,24 @@
 //! The SPU program's speed, and proof that the interpreter catches its likely faults. The
 //! results themselves are tested through the command.
 
-use super::job::halves;
+use super::job::address_words;
 use super::*;
 use crate::timing::noise_filter;
 
-const PATIENCE: Duration = Duration::from_secs(1);
+const TIMEOUT: Duration = Duration::from_secs(1);
 
 /// Runs one job of three blocks, with its addresses off by `skew`.
-fn run(image: &[u8], taps: usize, two_buffers: bool, skew: u64) -> Result<Simulated, WorkError> {
+fn run(
+    image: &[u8],
+    taps: usize,
+    two_buffers: bool,
+    skew: u64,
+) -> Result<SimulatedContext, WorkError> {
     let program = Program::new(&noise_filter(taps), Precision::Single, two_buffers).unwrap();
-    let mut context = Simulated::new(image, program.memory_bytes(), 1)?;
+    let mut context = SimulatedContext::new(image, program.memory_bytes(), 1)?;
     let address = context.address();
     program.write_job(context.memory(), address + skew, 768, true);
-    context.call(halves(address), PATIENCE).map(|_| context)
+    context.call(address_words(address), TIMEOUT).map(|_| context)
 }
 
 fn word(address: usize) -> u32 {
@@ -61,6 +66,6 @@ fn a_misaligned_address_is_caught() {
 #[test]
 fn the_program_quits_when_told() {
     let mut context = run(SPU_IMAGE, 1, true, 0).unwrap();
-    let error = context.call([0, 0], PATIENCE).unwrap_err();
+    let error = context.call([0, 0], TIMEOUT).unwrap_err();
     assert!(error.to_string().ends_with(&format!("Stopped({})", 0x2000)), "{error}");
 }

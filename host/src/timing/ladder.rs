@@ -6,44 +6,44 @@ use xtc_shared::limits::MAX_WORKERS;
 use xtc_worker::{Kernel, Simd};
 
 /// One row to time.
-pub struct Rung {
+pub struct Case {
     /// The filter, prepared with this row's settings.
     pub engine: Engine,
     /// Whether the output must equal the reference bit for bit.
     pub exact: bool,
-    /// The index of the rung that differs from this one in a single setting.
+    /// The index of the case that differs from this one in a single setting.
     pub against: Option<usize>,
 }
 
 /// The ladder of this CPU. For each kernel: every SIMD level, then at the best level a single
 /// buffer and more workers. Last, the exact result.
-pub fn ladder(workload: &Workload) -> Result<Vec<Rung>, ProcessError> {
+pub fn ladder(workload: &Workload) -> Result<Vec<Case>, ProcessError> {
     let cores = std::thread::available_parallelism().map_or(1, usize::from).min(MAX_WORKERS);
-    let mut ladder = Ladder { workload, settings: Vec::new(), rungs: Vec::new() };
+    let mut ladder = Ladder { workload, settings: Vec::new(), cases: Vec::new() };
     let mut scalar = None;
     for kernel in [Kernel::Direct, Kernel::Fft] {
         let mut options = EngineOptions { kernel, workers: Some(1), ..Default::default() };
-        let mut below = scalar;
+        let mut previous = scalar;
         for simd in Simd::available() {
             options.simd = simd;
-            below = Some(ladder.add(options.clone(), false, below)?);
-            scalar = scalar.or(below);
+            previous = Some(ladder.add(options.clone(), false, previous)?);
+            scalar = scalar.or(previous);
         }
-        ladder.add(EngineOptions { buffers: Some(1), ..options.clone() }, false, below)?;
-        let mut crews = Vec::from_iter(below);
+        ladder.add(EngineOptions { buffers: Some(1), ..options.clone() }, false, previous)?;
+        let mut multi_worker = Vec::from_iter(previous);
         for workers in worker_counts(cores) {
             options.workers = Some(workers);
-            crews.push(ladder.add(options.clone(), false, below)?);
+            multi_worker.push(ladder.add(options.clone(), false, previous)?);
         }
         if kernel == Kernel::Fft {
             // The fewest workers and the most.
-            crews.drain(1..crews.len().max(2) - 1);
-            for fast in crews {
+            multi_worker.drain(1..multi_worker.len().max(2) - 1);
+            for fast in multi_worker {
                 ladder.add(ladder.settings[fast].clone(), true, Some(fast))?;
             }
         }
     }
-    Ok(ladder.rungs)
+    Ok(ladder.cases)
 }
 
 /// The counts above one: powers of two, then every core.
@@ -54,11 +54,11 @@ fn worker_counts(cores: usize) -> impl Iterator<Item = usize> {
 struct Ladder<'a> {
     workload: &'a Workload,
     settings: Vec<EngineOptions>,
-    rungs: Vec<Rung>,
+    cases: Vec<Case>,
 }
 
 impl Ladder<'_> {
-    /// Gives the new rung's index.
+    /// Gives the new case's index.
     fn add(
         &mut self,
         options: EngineOptions,
@@ -70,8 +70,8 @@ impl Ladder<'_> {
             false => Engine::new(&self.workload.matrix, &options)?,
         };
         self.settings.push(options);
-        self.rungs.push(Rung { engine, exact, against });
-        Ok(self.rungs.len() - 1)
+        self.cases.push(Case { engine, exact, against });
+        Ok(self.cases.len() - 1)
     }
 }
 

@@ -67,8 +67,8 @@ impl Reference {
         Ok(Self { format, exact, probes, tolerance })
     }
 
-    /// Judges `output`, which may stop early. An `exact` one is allowed no error.
-    pub fn judge(&self, output: &[u8], exact: bool) -> Accuracy {
+    /// Compares `output`, which may stop early. An `exact` one is allowed no error.
+    pub fn compare(&self, output: &[u8], exact: bool) -> Accuracy {
         let (format, size) = (self.format, self.format.bytes());
         let (mut differing, mut largest, mut error_energy, mut energy) = (0, 0.0, 0.0, 0.0);
         // `total_cmp` ranks a NaN above every number, where `max` would drop it.
@@ -122,7 +122,7 @@ mod tests {
         for (flip, fast, exact) in [(0, true, true), (1, true, false), (2, false, false)] {
             let mut output = reference.exact.clone();
             output[12_346] ^= flip;
-            let correct = [false, true].map(|exact| reference.judge(&output, exact).correct);
+            let correct = [false, true].map(|exact| reference.compare(&output, exact).correct);
             assert_eq!(correct, [fast, exact]);
         }
     }
@@ -131,7 +131,7 @@ mod tests {
     fn a_fault_that_the_exact_engine_shares_is_caught_by_the_probes() {
         let mut reference = reference(SampleFormat::S16);
         reference.exact.rotate_left(2);
-        assert!(!reference.judge(&reference.exact, false).correct);
+        assert!(!reference.compare(&reference.exact, false).correct);
     }
 
     #[test]
@@ -139,6 +139,6 @@ mod tests {
         let reference = reference(SampleFormat::F32);
         let mut output = reference.exact.clone();
         output[400..404].fill(0xFF);
-        assert!(!reference.judge(&output, false).correct);
+        assert!(!reference.compare(&output, false).correct);
     }
 }

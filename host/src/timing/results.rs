@@ -1,4 +1,4 @@
-//! What a climb found. The field names are those of `xtc bench --json`, so they never change.
+//! The results of a benchmark. The field names are those of `xtc bench --json`, so they never change.
 
 use serde::Serialize;
 
@@ -21,7 +21,7 @@ pub struct Results {
     pub correct: bool,
     /// The arithmetic peak of one core at each SIMD level; none on the SPE back ends.
     pub peaks: Vec<Peak>,
-    /// The rungs, in order.
+    /// The cases, in order.
     pub rows: Vec<Row>,
 }
 
@@ -34,7 +34,7 @@ pub struct Peak {
     pub gflops: f64,
 }
 
-/// One rung's settings and figures.
+/// One case's settings and figures.
 #[derive(Debug, Clone, Serialize)]
 pub struct Row {
     /// What runs the kernels.

@@ -1,12 +1,30 @@
 //! The audio and the filter that are timed.
 
-use crate::{Engine, EngineError, Input, Outcome, Pass, ProcessError, Sink, Source};
+use crate::{Engine, EngineError, Outcome, Pass};
 use std::io::Read;
-use xtc_files::FileError;
+use xtc_files::{FileError, Input, Sink, Source};
 use xtc_shared::{FilterMatrix, SampleFormat, StreamSpec, noise};
 
 /// The most frames that are held in memory.
 const MAX_FRAMES: usize = 1 << 28;
+
+/// Why there is no audio to time.
+#[derive(Debug, thiserror::Error)]
+pub enum WorkloadError {
+    /// The input cannot be used.
+    #[error(transparent)]
+    File(#[from] FileError),
+    /// The duration is not positive, or would not fit in memory.
+    #[error("{seconds} s is out of range; at {rate} Hz the limit is {limit} s")]
+    Duration {
+        /// The duration that was asked for.
+        seconds: f64,
+        /// The audio's rate.
+        rate: u32,
+        /// The longest duration at that rate.
+        limit: usize,
+    },
+}
 
 /// Four unrelated responses, so that no symmetry helps. Noise comes out 8 dB down.
 ///
@@ -32,7 +50,7 @@ pub struct Workload {
 
 impl Workload {
     /// 16-bit noise at half of full scale.
-    pub fn of_noise(matrix: FilterMatrix, rate: u32, seconds: f64) -> Result<Self, ProcessError> {
+    pub fn of_noise(matrix: FilterMatrix, rate: u32, seconds: f64) -> Result<Self, WorkloadError> {
         let samples = noise(1).take(2 * frames_in(seconds, rate)?).map(|value| value / 2.0);
         Ok(Self::of_samples(matrix, rate, SampleFormat::S16, samples))
     }
@@ -54,7 +72,7 @@ impl Workload {
         matrix: FilterMatrix,
         mut input: Input,
         seconds: f64,
-    ) -> Result<Self, ProcessError> {
+    ) -> Result<Self, WorkloadError> {
         let (rate, format) = (input.rate(), input.format());
         let (wanted, size) = (frames_in(seconds, rate)? as u64, format.frame_bytes() as u64);
         let mut bytes = Vec::new();
@@ -107,12 +125,10 @@ impl Workload {
     }
 }
 
-fn frames_in(seconds: f64, rate: u32) -> Result<usize, ProcessError> {
+fn frames_in(seconds: f64, rate: u32) -> Result<usize, WorkloadError> {
     let longest = MAX_FRAMES / rate as usize;
     if seconds > 0.0 && seconds <= longest as f64 {
         return Ok(((seconds * f64::from(rate)).round() as usize).max(1));
     }
-    Err(ProcessError::Option(format!(
-        "--seconds {seconds}: give more than 0 and, at {rate} Hz, at most {longest}"
-    )))
+    Err(WorkloadError::Duration { seconds, rate, limit: longest })
 }

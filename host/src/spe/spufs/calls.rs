@@ -43,7 +43,7 @@ pub fn run(context: &OwnedFd) -> (io::Result<u32>, u32) {
     let descriptor = libc::c_long::from(context.as_raw_fd());
     loop {
         // SAFETY: both pointers are to live words. The SPU program writes only to the shared
-        // memory named in a job, which `Running` keeps alive until the SPU has stopped.
+        // memory named in a job, which `SpufsContext` keeps alive until the SPU has stopped.
         let status = unsafe {
             libc::syscall(number, descriptor, &raw mut next_instruction, &raw mut events)
         };
@@ -55,10 +55,10 @@ pub fn run(context: &OwnedFd) -> (io::Result<u32>, u32) {
 }
 
 /// Waits until `file` can be read. False if the time runs out or a signal comes first.
-pub fn is_readable(file: &File, patience: Duration) -> io::Result<bool> {
+pub fn is_readable(file: &File, timeout: Duration) -> io::Result<bool> {
     let mut watch = libc::pollfd { fd: file.as_raw_fd(), events: libc::POLLIN, revents: 0 };
     // SAFETY: the pointer is to one live `pollfd`.
-    match checked(unsafe { libc::poll(&raw mut watch, 1, patience.as_millis() as i32) }.into()) {
+    match checked(unsafe { libc::poll(&raw mut watch, 1, timeout.as_millis() as i32) }.into()) {
         Err(error) if error.kind() == io::ErrorKind::Interrupted => Ok(false),
         ready => Ok(ready? > 0),
     }

@@ -13,17 +13,13 @@ use std::time::{Duration, Instant};
 use xtc_shared::AlignedBuf;
 use xtc_worker::WorkError;
 
-/// How often a wait for mail looks whether the SPU has stopped.
-const GLANCE: Duration = Duration::from_millis(50);
-const QUIT_PATIENCE: Duration = Duration::from_secs(2);
+/// How often a wait for the mailbox checks whether the SPU has stopped.
+const POLL_INTERVAL: Duration = Duration::from_millis(50);
+const QUIT_TIMEOUT: Duration = Duration::from_secs(2);
 
-/// Where spufs is mounted, or what to do about it.
-pub(super) fn find_mount() -> Result<PathBuf, String> {
-    mount_in(&std::fs::read_to_string("/proc/mounts").unwrap_or_default()).ok_or_else(|| {
-        "spufs is not mounted; on a PS3, as root: modprobe spufs; mkdir -p /spu; \
-         mount -t spufs -o mode=1777 spufs /spu. Elsewhere use spe-sim"
-            .into()
-    })
+/// Where spufs is mounted.
+pub(super) fn find_mount() -> Option<PathBuf> {
+    mount_in(&std::fs::read_to_string("/proc/mounts").ok()?)
 }
 
 fn mount_in(mounts: &str) -> Option<PathBuf> {
@@ -33,17 +29,17 @@ fn mount_in(mounts: &str) -> Option<PathBuf> {
     })
 }
 
-pub(super) struct Running {
+pub(super) struct SpufsContext {
     inbound: File,
     outbound: File,
-    /// Hears how the SPU ended, from the thread that runs it.
+    /// Receives how the SPU ended, from the thread that runs it.
     ended: Receiver<String>,
     /// Whether a job is unanswered, so that the SPU may still write to `memory`.
     busy: bool,
     memory: AlignedBuf<u8>,
 }
 
-impl Running {
+impl SpufsContext {
     /// Creates a context, loads `image` and sets it running.
     pub fn start(mount: &Path, image: &[u8], bytes: usize) -> Result<Self, WorkError> {
         static COUNT: AtomicUsize = AtomicUsize::new(0);
@@ -81,14 +77,14 @@ impl Running {
         words.iter().try_for_each(|word| self.inbound.write_all(&word.to_be_bytes()))
     }
 
-    fn exchange(&mut self, words: [u32; 2], patience: Duration) -> io::Result<u32> {
+    fn exchange(&mut self, words: [u32; 2], timeout: Duration) -> io::Result<u32> {
         self.post(words)?;
         let started = Instant::now();
-        while !calls::is_readable(&self.outbound, GLANCE)? {
+        while !calls::is_readable(&self.outbound, POLL_INTERVAL)? {
             match self.ended.try_recv() {
-                Err(TryRecvError::Empty) if started.elapsed() < patience => {}
+                Err(TryRecvError::Empty) if started.elapsed() < timeout => {}
                 Err(TryRecvError::Empty) => {
-                    return Err(io::Error::other(format!("no answer within {patience:.1?}")));
+                    return Err(io::Error::other(format!("no answer within {timeout:.1?}")));
                 }
                 ending => return Err(io::Error::other(ending.unwrap_or("it has stopped".into()))),
             }
@@ -99,7 +95,7 @@ impl Running {
     }
 }
 
-impl Context for Running {
+impl Context for SpufsContext {
     fn memory(&mut self) -> &mut [u8] {
         &mut self.memory
     }
@@ -108,24 +104,24 @@ impl Context for Running {
         self.memory.as_ptr().expose_provenance() as u64
     }
 
-    fn call(&mut self, words: [u32; 2], patience: Duration) -> Result<u32, WorkError> {
+    fn call(&mut self, words: [u32; 2], timeout: Duration) -> Result<u32, WorkError> {
         self.busy = true;
         // The SPU is another processor: it must see our stores, and we its.
         fence(Ordering::SeqCst);
-        let answer = self.exchange(words, patience);
+        let answer = self.exchange(words, timeout);
         fence(Ordering::SeqCst);
         self.busy = answer.is_err();
         answer.map_err(|error| WorkError::Failed(format!("an SPE is dead: {error}")))
     }
 }
 
-impl Drop for Running {
+impl Drop for SpufsContext {
     fn drop(&mut self) {
         if self.busy {
             // It cannot be stopped from here, and may yet write.
             std::mem::forget(std::mem::replace(&mut self.memory, AlignedBuf::zeroed(0)));
         } else if self.post([0, 0]).is_ok() {
-            _ = self.ended.recv_timeout(QUIT_PATIENCE);
+            _ = self.ended.recv_timeout(QUIT_TIMEOUT);
         }
     }
 }
@@ -158,7 +154,7 @@ mod tests {
 
     fn mock(
         spu: impl FnOnce(&mut File, &mut File) -> String + Send + 'static,
-    ) -> (Running, [File; 2]) {
+    ) -> (SpufsContext, [File; 2]) {
         let pipe = || {
             let (reader, writer) = io::pipe().unwrap();
             (File::from(OwnedFd::from(reader)), File::from(OwnedFd::from(writer)))
@@ -167,7 +163,8 @@ mod tests {
         // Mailboxes stay open when an SPU stops.
         let kept = [receive.try_clone().unwrap(), send.try_clone().unwrap()];
         (
-            Running::drive([inbound, outbound], 128, move || spu(&mut receive, &mut send)).unwrap(),
+            SpufsContext::drive([inbound, outbound], 128, move || spu(&mut receive, &mut send))
+                .unwrap(),
             kept,
         )
     }
@@ -192,7 +189,13 @@ mod tests {
     fn a_silent_or_faulting_spu_gives_an_error() {
         let (_hold, held) = mpsc::channel::<()>();
         let (mut silent, _kept) = mock(move |_, _| format!("{:?}", held.recv()));
-        assert!(silent.call([1, 2], GLANCE).unwrap_err().to_string().contains("no answer within"));
+        assert!(
+            silent
+                .call([1, 2], POLL_INTERVAL)
+                .unwrap_err()
+                .to_string()
+                .contains("no answer within")
+        );
 
         let (mut faulting, _kept) =
             mock(|_, _| describe((Err(io::Error::from_raw_os_error(5)), 0x08)));

@@ -1,0 +1,322 @@
+//! The one way to open audio: a file or a stream in any format, ready to feed the engine.
+
+mod codec;
+mod decoded;
+mod frames;
+mod gapless;
+mod open;
+mod pcm;
+mod raw;
+mod size_repair;
+
+pub use frames::RandomAccess;
+pub use open::{has_audio_signature, looks_like_audio};
+pub use raw::RawPcm;
+
+use crate::tags::{self, Tags};
+use crate::wav::{Header, Spec};
+use crate::{FileError, Problem, ReadAt, Source};
+use decoded::Decoded;
+use open::{FileOrPipe, Opened, Pipe};
+use pcm::{PcmLayout, StereoReader, Stored};
+use std::fmt;
+use std::fs::File;
+use std::io::{self, Cursor, Read};
+use std::path::{Path, PathBuf};
+use xtc_shared::SampleFormat;
+use xtc_shared::limits::RATES;
+
+/// What errors call audio that has no path.
+const UNNAMED: &str = "input";
+
+/// Audio whose header has been read.
+pub struct Input {
+    path: PathBuf,
+    spec: Spec,
+    samples: Samples,
+    declared_frames: Option<u64>,
+    tags: Tags,
+    channel_mask: u32,
+    /// The format of what these samples were computed from.
+    original_format: Option<SampleFormat>,
+}
+
+enum Samples {
+    /// With the number of frames.
+    Stored(Stored, u64),
+    Stream(StereoReader<Pipe>),
+    /// With the file, if there is one to decode again.
+    Decoded(StereoReader<Box<Decoded>>, Option<File>),
+}
+
+impl Input {
+    /// Opens an audio file, or standard input for `-`. The content tells the format.
+    ///
+    /// # Errors
+    /// The file cannot be read, is damaged or in an unknown format, has more than two channels,
+    /// or has a rate outside 8 to 768 kHz.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self, FileError> {
+        let path = path.as_ref();
+        let open = || Self::read_header(path, FileOrPipe::open(path)?)?.check_for_filtering();
+        open().map_err(FileError::about(path))
+    }
+
+    /// Opens samples that have no header, or standard input for `-`.
+    ///
+    /// # Errors
+    /// The file cannot be read, or `raw` is not mono or stereo at 8 to 768 kHz.
+    pub fn open_raw(path: impl AsRef<Path>, raw: RawPcm) -> Result<Self, FileError> {
+        let path = path.as_ref();
+        let open = || Self::headerless(path, FileOrPipe::open(path)?, raw.0)?.check_for_filtering();
+        open().map_err(FileError::about(path))
+    }
+
+    /// Reads an audio file's bytes from any reader, once and in order, as from a pipe.
+    ///
+    /// # Errors
+    /// As for [`Input::open`]. The error's path is `input`.
+    pub fn from_reader(reader: impl Read + Send + 'static) -> Result<Self, FileError> {
+        let path = Path::new(UNNAMED);
+        let input = Self::read_header(path, FileOrPipe::from_reader(reader));
+        input.and_then(Self::check_for_filtering).map_err(FileError::about(path))
+    }
+
+    /// Reads samples that have no header from any reader.
+    ///
+    /// # Errors
+    /// `raw` is not mono or stereo at 8 to 768 kHz.
+    pub fn from_raw_reader(
+        reader: impl Read + Send + 'static,
+        raw: RawPcm,
+    ) -> Result<Self, FileError> {
+        let path = Path::new(UNNAMED);
+        let input = Self::headerless(path, FileOrPipe::from_reader(reader), raw.0);
+        input.and_then(Self::check_for_filtering).map_err(FileError::about(path))
+    }
+
+    /// The path that it was opened by.
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// Frames a second.
+    pub fn rate(&self) -> u32 {
+        self.spec.rate
+    }
+
+    /// How many channels it has. Mono is filtered as two equal channels.
+    pub fn channels(&self) -> usize {
+        self.spec.channels
+    }
+
+    /// How the samples are stored, or for a lossy file what they are decoded to.
+    pub fn format(&self) -> SampleFormat {
+        self.spec.format
+    }
+
+    /// The length, where it is certain before reading.
+    pub fn frames(&self) -> Option<u64> {
+        match self.samples {
+            Samples::Stored(_, frames) => Some(frames),
+            _ => None,
+        }
+    }
+
+    fn read_header(path: &Path, handle: FileOrPipe) -> Result<Self, Problem> {
+        Ok(match handle {
+            FileOrPipe::File(file) => match Opened::file(&file)? {
+                Opened::Wav(header, frames) => {
+                    let stored = Stored::new(file, header.data_offset, PcmLayout::of_wav(&header));
+                    Self::wav(path, &header, Samples::Stored(stored, frames))
+                }
+                Opened::Decoded(decoded) => Self::decoded(path, decoded, Some(file)),
+            },
+            FileOrPipe::Pipe(pipe) => match Opened::pipe(pipe)? {
+                Opened::Wav(header, pipe) => {
+                    let frame_bytes = header.spec.frame_bytes() as u64;
+                    let size = header.declared_frames.map_or(u64::MAX, |all| all * frame_bytes);
+                    let data: Pipe = Box::new(pipe.take(size));
+                    let samples = StereoReader::new(data, PcmLayout::of_wav(&header));
+                    Self::wav(path, &header, Samples::Stream(samples))
+                }
+                Opened::Decoded(decoded) => Self::decoded(path, decoded, None),
+            },
+        })
+    }
+
+    fn wav(path: &Path, header: &Header, samples: Samples) -> Self {
+        Self {
+            tags: tags::read::of_wav(&header.metadata),
+            channel_mask: header.channel_mask,
+            ..Self::untagged(path, header.spec, samples, header.declared_frames)
+        }
+    }
+
+    fn decoded(path: &Path, mut decoded: Box<Decoded>, file: Option<File>) -> Self {
+        let Decoded { spec, declared_frames, channel_mask, .. } = *decoded;
+        let tags = std::mem::take(&mut decoded.tags);
+        let samples = Samples::Decoded(StereoReader::new(decoded, PcmLayout::of(spec)), file);
+        Self { tags, channel_mask, ..Self::untagged(path, spec, samples, declared_frames) }
+    }
+
+    fn headerless(path: &Path, handle: FileOrPipe, spec: Spec) -> Result<Self, Problem> {
+        if !(1..=usize::from(u16::MAX)).contains(&spec.channels) {
+            return Err(Problem::Unsupported(format!("cannot have {} channels", spec.channels)));
+        }
+        let layout = PcmLayout::of(spec);
+        let frame_bytes = spec.frame_bytes() as u64;
+        let (samples, declared_frames) = match handle {
+            FileOrPipe::File(file) => {
+                let size = file.metadata()?.len();
+                let stored = Stored::new(file, 0, layout);
+                (Samples::Stored(stored, size / frame_bytes), Some(size.div_ceil(frame_bytes)))
+            }
+            FileOrPipe::Pipe(pipe) => (Samples::Stream(StereoReader::new(pipe, layout)), None),
+        };
+        Ok(Self::untagged(path, spec, samples, declared_frames))
+    }
+
+    fn stored(path: &Path, spec: Spec, storage: impl ReadAt + Send + 'static, size: u64) -> Self {
+        let stored = Stored::new(storage, 0, PcmLayout::of(spec));
+        let samples = Samples::Stored(stored, size / spec.frame_bytes() as u64);
+        Self::untagged(path, spec, samples, None)
+    }
+
+    fn untagged(path: &Path, spec: Spec, samples: Samples, declared_frames: Option<u64>) -> Self {
+        Self {
+            path: path.into(),
+            spec,
+            samples,
+            declared_frames,
+            tags: Tags::default(),
+            channel_mask: 0,
+            original_format: None,
+        }
+    }
+
+    fn check_for_filtering(self) -> Result<Self, Problem> {
+        let channels = self.spec.channels;
+        if channels > 2 {
+            return Err(Problem::Unsupported(format!(
+                "has {channels} channels, and only mono and stereo are filtered; use `xtc render` \
+                 for surround sound"
+            )));
+        }
+        self.check_rate()
+    }
+
+    fn check_rate(self) -> Result<Self, Problem> {
+        let rate = self.spec.rate;
+        if !RATES.contains(&rate) {
+            let (lowest, highest) = RATES.into_inner();
+            return Err(Problem::OverLimit(format!(
+                "is at {rate} Hz; the limit is {lowest} to {highest} Hz"
+            )));
+        }
+        Ok(self)
+    }
+}
+
+/// What xtc's other crates need. It is not part of the stable interface.
+#[doc(hidden)]
+impl Input {
+    /// As [`Input::open`], with any number of channels. The engine takes only one or two.
+    pub fn open_any(path: &Path) -> Result<Self, FileError> {
+        let open = || Self::read_header(path, FileOrPipe::open(path)?)?.check_rate();
+        open().map_err(FileError::about(path))
+    }
+
+    /// Reads a file that is open already, whatever its rate and channels.
+    pub fn from_file(path: &Path, file: File) -> Result<Self, Problem> {
+        Self::read_header(path, FileOrPipe::File(file))
+    }
+
+    /// Interleaved stereo samples in memory.
+    pub fn from_stereo_bytes(bytes: Vec<u8>, format: SampleFormat, rate: u32) -> Self {
+        let size = bytes.len() as u64;
+        Self::stored(Path::new(UNNAMED), Spec { channels: 2, rate, format }, bytes, size)
+    }
+
+    /// Runs the parsers that are our own over `bytes`, for a fuzzer.
+    pub fn fuzz_headers(bytes: &[u8]) {
+        has_audio_signature(bytes);
+        gapless::edit_list(&mut Cursor::new(bytes), 1, 44_100);
+        size_repair::SizeRepair::find(&mut Cursor::new(bytes), bytes.len() as u64);
+        codec::alac_config(bytes);
+        let text = String::from_utf8_lossy(bytes);
+        gapless::itunes(&text);
+        text.parse::<RawPcm>().ok();
+    }
+
+    /// The length that the header promises.
+    pub fn declared_frames(&self) -> Option<u64> {
+        self.declared_frames
+    }
+
+    /// Which loudspeakers the channels feed, as in WAV; 0 if the file does not say.
+    pub fn channel_mask(&self) -> u32 {
+        self.channel_mask
+    }
+
+    pub fn tags(&self) -> &Tags {
+        &self.tags
+    }
+
+    /// The samples that an output should have unless told otherwise.
+    pub fn natural_format(&self) -> SampleFormat {
+        let is_lossy = self.decoder().is_some_and(Decoded::is_lossy);
+        self.original_format.unwrap_or(if is_lossy { SampleFormat::S16 } else { self.format() })
+    }
+
+    /// What went wrong in the last pass without stopping it, after the file's name.
+    pub fn warnings(&self) -> Vec<String> {
+        let warnings = self.decoder().into_iter().flat_map(Decoded::warnings);
+        warnings.map(|text| format!("{}: {text}", self.path.display())).collect()
+    }
+
+    /// Whether it can be read more than once.
+    pub fn is_repeatable(&self) -> bool {
+        matches!(self.samples, Samples::Stored(..) | Samples::Decoded(_, Some(_)))
+    }
+
+    /// Goes back to the first frame.
+    pub fn rewind(&mut self) -> Result<(), FileError> {
+        match &mut self.samples {
+            Samples::Stored(..) => {}
+            Samples::Decoded(samples, Some(file)) => {
+                let decoded = Decoded::file(file).map_err(FileError::about(&self.path))?;
+                *samples = StereoReader::new(Box::new(decoded), PcmLayout::of(self.spec));
+            }
+            _ => return Err(Problem::Io(io::ErrorKind::NotSeekable.into()).at(&self.path)),
+        }
+        Ok(())
+    }
+
+    /// The samples, with mono doubled to stereo.
+    pub fn source(&mut self) -> Source<'_> {
+        match &mut self.samples {
+            Samples::Stored(stored, frames) => Source::Stored(stored, *frames),
+            Samples::Stream(stream) => Source::Stream(stream),
+            Samples::Decoded(stream, _) => Source::Stream(stream),
+        }
+    }
+
+    fn decoder(&self) -> Option<&Decoded> {
+        match &self.samples {
+            Samples::Decoded(samples, _) => Some(&samples.inner),
+            _ => None,
+        }
+    }
+}
+
+impl fmt::Debug for Input {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Input")
+            .field("path", &self.path)
+            .field("rate", &self.rate())
+            .field("channels", &self.channels())
+            .field("format", &self.format())
+            .field("frames", &self.frames())
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,206 @@
+//! One input on its way through the engine, in as many passes as its gain needs.
+
+use crate::gain::{factor, gain_to_fit};
+use crate::{
+    Align, CancelToken, Engine, EngineError, Gain, Outcome, Pass, ProcessError, ProcessOptions,
+    Progress, Report,
+};
+use std::fs::File;
+use std::io::Write;
+use std::path::Path;
+use std::time::Instant;
+use xtc_files::wav::Spec;
+use xtc_files::{AudioDescription, AudioWriter, Container, Destination, Input, Problem, Sink};
+use xtc_shared::{Filter, FilterMatrix, StreamSpec};
+use xtc_worker::LearnerSlot;
+
+/// Where a job's output goes.
+pub(crate) enum Target<'a> {
+    /// An audio file that can be written again.
+    File(&'a File),
+    /// An audio file whose reader is waiting, so that it starts at once and may saturate.
+    Pipe(&'a mut dyn Write),
+    /// An audio file that can be written once, after its gain has been found.
+    Writer(&'a mut dyn Write),
+    /// Bare samples.
+    Memory(&'a mut Vec<u8>),
+}
+
+pub(crate) struct Job<'a> {
+    input: Input,
+    output: &'a Path,
+    container: Container,
+    filter: &'a Filter,
+    options: &'a ProcessOptions,
+    engine: Engine,
+    pass: Pass,
+    learner: LearnerSlot,
+    started: Instant,
+}
+
+impl<'a> Job<'a> {
+    /// Checks everything that can be checked before the output is opened.
+    pub fn new(
+        input: Input,
+        output: &'a Path,
+        container: Container,
+        filter: &'a Filter,
+        options: &'a ProcessOptions,
+    ) -> Result<Self, ProcessError> {
+        let started = Instant::now();
+        options.check()?;
+        if filter.rate() != input.rate() {
+            let path = input.path().into();
+            return Err(ProcessError::RateMismatch {
+                path,
+                audio: input.rate(),
+                filter: filter.rate(),
+            });
+        }
+        let format = options.output_format(output, container, input.natural_format())?;
+        let learner = LearnerSlot::default();
+        let engine = match options.adapt {
+            true => Engine::adapting(filter, &options.engine, learner.clone())?,
+            false => Engine::for_filter(filter, &options.engine, options.exact.then_some(format))?,
+        };
+        let skip = if options.align == Align::Auto { filter.delay().unwrap_or(0) } else { 0 };
+        let ring_out = if options.tail { filter.impulse_response().taps() - 1 } else { 0 };
+        let spec =
+            StreamSpec { input: input.format(), output: format, gain: 1.0, dither: options.dither };
+        let pass = Pass { skip: skip as u64, extra: skip.max(ring_out) as u64, ..Pass::new(spec) };
+        Ok(Self { input, output, container, filter, options, engine, pass, learner, started })
+    }
+
+    pub fn run(
+        mut self,
+        mut target: Target,
+        cancel: &CancelToken,
+        progress: &mut dyn FnMut(Progress),
+    ) -> Result<Report, ProcessError> {
+        self.pass.cancel = cancel.clone();
+        let can_lower = self.options.gain == Gain::Auto && self.input.is_repeatable();
+        let mut gain_db = if let Gain::Db(db) = self.options.gain { db } else { 0.0 };
+        if can_lower && matches!(target, Target::Writer(_)) {
+            gain_db = self.fitting_gain(progress)?;
+            self.input.rewind()?;
+        }
+        self.pass.spec.gain = factor(gain_db);
+        self.pass.discard_once_clipped =
+            can_lower && matches!(target, Target::File(_) | Target::Memory(_));
+        let mut outcome = self.write(&mut target, progress)?;
+        if self.pass.discard_once_clipped && outcome.levels.clipped > 0 {
+            gain_db = gain_to_fit(outcome.levels.peak, &self.pass.spec);
+            self.pass.spec.gain = factor(gain_db);
+            self.pass.discard_once_clipped = false;
+            self.input.rewind()?;
+            outcome = self.write(&mut target, progress)?;
+        }
+        Ok(self.report(&outcome, gain_db))
+    }
+
+    /// The gain that [`Gain::Auto`] would give, found without writing anything.
+    pub fn fitting_gain(
+        &mut self,
+        progress: &mut dyn FnMut(Progress),
+    ) -> Result<f64, ProcessError> {
+        if self.pass.spec.output.is_float() {
+            return Ok(0.0);
+        }
+        let pass = run_pass(&self.engine, &self.pass, &mut self.input, Sink::Discard, progress);
+        let levels = pass.map_err(|error| self.name_file(error))?.levels;
+        Ok(if levels.clipped > 0 { gain_to_fit(levels.peak, &self.pass.spec) } else { 0.0 })
+    }
+
+    /// Writes the whole output from its start, over any earlier pass.
+    fn write(
+        &mut self,
+        target: &mut Target,
+        progress: &mut dyn FnMut(Progress),
+    ) -> Result<Outcome, ProcessError> {
+        let outcome = match target {
+            Target::File(file) => self.write_audio(Destination::File(file), progress),
+            Target::Pipe(stream) | Target::Writer(stream) => {
+                self.write_audio(Destination::Stream(stream), progress)
+            }
+            Target::Memory(bytes) => {
+                bytes.clear();
+                run_pass(&self.engine, &self.pass, &mut self.input, Sink::Stream(bytes), progress)
+            }
+        };
+        outcome.map_err(|error| self.name_file(error))
+    }
+
+    fn write_audio(
+        &mut self,
+        destination: Destination,
+        progress: &mut dyn FnMut(Progress),
+    ) -> Result<Outcome, EngineError> {
+        let description = AudioDescription {
+            container: self.container,
+            spec: Spec { channels: 2, rate: self.input.rate(), format: self.pass.spec.output },
+            frames: self.input.frames().map(|frames| self.pass.output_frames(frames)),
+            tags: self.input.tags(),
+        };
+        let threads = self.engine.summary().workers;
+        let mut writer =
+            AudioWriter::start(destination, &description, threads).map_err(EngineError::Write)?;
+        let outcome = run_pass(&self.engine, &self.pass, &mut self.input, writer.sink(), progress)?;
+        writer.finish(outcome.frames).map_err(EngineError::Write)?;
+        Ok(outcome)
+    }
+
+    fn name_file(&self, error: EngineError) -> ProcessError {
+        let input = self.input.path();
+        match error {
+            EngineError::Read(error) => Problem::Io(error).at(input).into(),
+            EngineError::Write(error) => Problem::Io(error).at(self.output).into(),
+            EngineError::Work(cause) => ProcessError::Work { path: Some(input.into()), cause },
+            other => other.into(),
+        }
+    }
+
+    fn report(&self, outcome: &Outcome, gain_db: f64) -> Report {
+        let mut warnings = self.input.warnings();
+        let read = outcome.frames + self.pass.skip - self.pass.extra;
+        if let Some(declared) = self.input.declared_frames().filter(|&declared| declared > read) {
+            let path = self.input.path().display();
+            warnings.push(format!(
+                "{path}: is cut short; processed the {read} of {declared} frames that are there"
+            ));
+        }
+        if self.options.dither && self.pass.spec.output.is_float() {
+            warnings.push("dither does nothing to float output".into());
+        }
+        Report {
+            frames: outcome.frames,
+            rate: self.input.rate(),
+            format: self.pass.spec.output,
+            peak: outcome.levels.peak,
+            gain_db,
+            clipped: outcome.levels.clipped,
+            elapsed: self.started.elapsed(),
+            engine: self.engine.summary(),
+            warnings,
+            adapted: self.adapted_filter(),
+        }
+    }
+
+    fn adapted_filter(&self) -> Option<Filter> {
+        let learner = self.learner.lock().ok()?.take()?;
+        let matrix = FilterMatrix::new(learner.taps()).ok()?;
+        let filter = Filter::new(matrix, self.filter.rate()).ok()?;
+        let filter = filter.with_delay(self.filter.delay()?).ok()?;
+        Some(filter.with_design(self.filter.design()).with_learning_by_frame(&learner.curve()))
+    }
+}
+
+fn run_pass(
+    engine: &Engine,
+    pass: &Pass,
+    input: &mut Input,
+    sink: Sink,
+    progress: &mut dyn FnMut(Progress),
+) -> Result<Outcome, EngineError> {
+    let total = input.frames().or(input.declared_frames()).map(|all| pass.output_frames(all));
+    engine.run(pass, input.source(), sink, &mut |done| progress(Progress { done, total }))
+}
