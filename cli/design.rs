@@ -1,6 +1,6 @@
 //! `xtc design`.
 
-use crate::design_args::DesignArgs;
+use crate::design_args::{self, DesignArgs};
 use crate::failure::Failure;
 use crate::terminal;
 use std::path::PathBuf;
@@ -26,7 +26,7 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<(), Failure> {
     let output = Output::create(&args.output, args.force, &args.design.files())?;
-    let design = xtc::design(&args.design.options()?, args.rate)?;
+    let design = design_args::design(&args.design.options()?, args.rate)?;
     output.finish_with(&encode_filter(&design.filter))?;
     terminal::warn(&design.notes);
     let (kind, other) =

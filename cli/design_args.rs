@@ -1,7 +1,12 @@
 //! The design options, the same in every subcommand that designs a filter.
 
+mod record;
+
+pub use record::Record;
+
 use crate::engine_args::choice;
-use clap::{Args, FromArgMatches};
+use crate::failure::Failure;
+use crate::failure::design::{describe, describe_warning};
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 use xtc::{Delay, DesignError, DesignOptions, Domain, Filter, Head, Method, Preset, Speakers};
@@ -48,7 +53,7 @@ pub struct DesignArgs {
     taps: Option<usize>,
 
     /// Filter delay in frames [default: auto, the method's own choice]
-    #[arg(long, value_name = "N|auto", allow_hyphen_values = true)]
+    #[arg(long, value_name = "N|auto", allow_hyphen_values = true, value_parser = parse_delay)]
     delay: Option<Delay>,
 
     /// Regularisation: more is gentler and cancels less [default: 0.003 for transparent, 0.01 for
@@ -89,7 +94,7 @@ pub struct DesignArgs {
     #[arg(long, value_name = "F", allow_hyphen_values = true)]
     forgetting: Option<f64>,
 
-    /// For the adaptive methods, a stereo WAV file to learn from [default: seeded noise]
+    /// For the adaptive methods, a stereo audio file to learn from [default: seeded noise]
     #[arg(long, value_name = "AUDIO")]
     train: Option<PathBuf>,
 
@@ -110,8 +115,24 @@ fn hertz_or_none(text: &str) -> Result<Cutoff, &'static str> {
     parse_or_none(text).map(Cutoff).map_err(|_| "give Hz, as in 80, or none")
 }
 
+fn parse_delay(text: &str) -> Result<Delay, String> {
+    text.parse().map_err(|error| describe(&error))
+}
+
 fn parse_or_none<T: FromStr>(text: &str) -> Result<Option<T>, T::Err> {
     (text != "none").then(|| text.parse()).transpose()
+}
+
+/// A filter, and warnings about it that name the command's flags.
+pub struct Designed {
+    pub filter: Filter,
+    pub notes: Vec<String>,
+}
+
+/// As [`xtc::design`], with errors and warnings that name the command's flags.
+pub fn design(options: &DesignOptions, rate: u32) -> Result<Designed, Failure> {
+    let (filter, warnings) = xtc_design::design_with_causes(options, rate)?;
+    Ok(Designed { filter, notes: warnings.iter().map(describe_warning).collect() })
 }
 
 /// The speakers of `--speakers`, or of `--spacing` with `--distance`.
@@ -129,9 +150,7 @@ pub fn given_speakers(
 impl DesignArgs {
     /// The options that a filter records, if it does.
     pub fn of_filter(filter: &Filter) -> Option<Self> {
-        let words = shlex::split(filter.design()).filter(|words| !words.is_empty())?;
-        let command = clap::Command::new("").no_binary_name(true).arg(clap::arg!(--rate <HZ>));
-        Self::from_arg_matches(&Self::augment_args(command).try_get_matches_from(words).ok()?).ok()
+        Record::of(filter).parse()
     }
 
     /// The files that the design reads, which no output may replace.
@@ -140,29 +159,31 @@ impl DesignArgs {
     }
 
     /// The options for the library, with the preset's or the defaults in place of those not given.
-    pub fn options(&self) -> Result<DesignOptions, DesignError> {
+    pub fn options(&self) -> Result<DesignOptions, Failure> {
         self.refuse_lone_distance()?;
         self.options_with_any_distance()
     }
 
     /// Without tracking, a distance has a use only beside a spacing.
-    pub fn refuse_lone_distance(&self) -> Result<(), DesignError> {
+    pub fn refuse_lone_distance(&self) -> Result<(), Failure> {
         if self.distance.is_some() && self.spacing.is_none() {
             let cause = "the speakers' --distance alone changes no filter; give --spacing with it";
-            return Err(DesignError::Failed(cause.into()));
+            return Err(Failure::Refused(cause.into()));
         }
         Ok(())
     }
 
     /// As [`Self::options`], without that check.
-    pub fn options_with_any_distance(&self) -> Result<DesignOptions, DesignError> {
+    pub fn options_with_any_distance(&self) -> Result<DesignOptions, Failure> {
         let mut options = self.preset.map(Preset::options).unwrap_or_default();
         let speakers = given_speakers(self.speakers.as_deref(), self.spacing, self.distance)?;
         options.speakers = speakers.unwrap_or(options.speakers);
         options.elevation = self.elevation.unwrap_or(options.elevation);
         if let Some(method) = self.method.filter(|&method| method != options.method) {
             // The preset's shaping belongs to its method, and the user did not ask for it.
-            (options.method, options.shape, options.low_pass) = (method, None, None);
+            options.shape = None;
+            options.low_pass = None;
+            options.method = method;
         }
         options.taps = self.taps.or(options.taps);
         options.delay = self.delay.or(options.delay);
@@ -171,11 +192,16 @@ impl DesignArgs {
         options.shape = self.shape.as_deref().map_or(Ok(options.shape), parse_or_none)?;
         options.low_pass = self.low_pass.as_deref().map_or(Ok(options.low_pass), parse_or_none)?;
         options.high_pass = self.high_pass.map_or(options.high_pass, |Cutoff(hertz)| hertz);
-        options.head = self.hrtf.as_ref().map(Head::load).transpose()?.unwrap_or_default();
-        (options.domain, options.head_turn) = (self.domain, self.head_turn);
-        (options.mu, options.forgetting, options.train) =
-            (self.mu, self.forgetting, self.train.clone());
-        (options.cross_delay, options.cross_loss) = (self.cross_delay, self.cross_loss);
+        if let Some(path) = &self.hrtf {
+            options.head = Head::load_with_cause(path)?;
+        }
+        options.domain = self.domain;
+        options.head_turn = self.head_turn;
+        options.mu = self.mu;
+        options.forgetting = self.forgetting;
+        options.train = self.train.clone();
+        options.cross_delay = self.cross_delay;
+        options.cross_loss = self.cross_loss;
         Ok(options)
     }
 
@@ -184,6 +210,7 @@ impl DesignArgs {
         self.given().next()
     }
 
+    /// The flags of the design options that were given.
     pub fn given(&self) -> impl Iterator<Item = &'static str> {
         [
             ("--preset", self.preset.is_some()),

@@ -1,6 +1,7 @@
 //! `xtc export`.
 
 use crate::failure::Failure;
+use crate::failure::design::describe_export;
 use crate::terminal;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use std::fs;
@@ -41,7 +42,9 @@ pub fn run(args: &Args) -> Result<(), Failure> {
         let name = folder.display();
         return Err(Failure::Refused(format!("{name}: is not a folder; give -o a folder")));
     }
-    let export = export(&xtc::load_filter(&args.filter)?, args.target, folder, &args.rates)?;
+    let filter = xtc::load_filter(&args.filter)?;
+    let export = export(&filter, args.target, folder, &args.rates)
+        .map_err(|error| Failure::Refused(describe_export(&error)))?;
 
     let is_new = |path: &&Path| fs::symlink_metadata(path).is_err();
     let paths: Vec<_> = export.files.iter().map(|(name, _)| folder.join(name)).collect();

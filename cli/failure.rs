@@ -1,5 +1,6 @@
 //! How the command ends when it cannot finish: one line and an exit status.
 
+pub mod design;
 pub mod process;
 
 use crate::terminal;
@@ -72,6 +73,12 @@ impl From<ProcessError> for Failure {
 
 impl From<DesignError> for Failure {
     fn from(error: DesignError) -> Self {
-        Self::Refused(error.to_string())
+        Self::Refused(design::describe(&error))
+    }
+}
+
+impl From<xtc_design::Cause> for Failure {
+    fn from(cause: xtc_design::Cause) -> Self {
+        Self::Refused(design::describe_cause(&cause))
     }
 }

@@ -1,6 +1,6 @@
 //! A filter named by its file or by design options.
 
-use crate::design_args::DesignArgs;
+use crate::design_args::{self, DesignArgs};
 use crate::failure::Failure::{self, Refused};
 use crate::terminal;
 use std::path::{Path, PathBuf};
@@ -9,6 +9,8 @@ use xtc::{DesignOptions, Filter};
 use xtc_scene::REFERENCE_DISTANCE;
 use xtc_scene::follow::Rig;
 
+/// The options that place the speakers. A recorded filter takes only the first, which it does not
+/// record.
 const PLACEMENT: [&str; 4] = ["--distance", "--speakers", "--spacing", "--elevation"];
 
 #[derive(clap::Args)]
@@ -20,7 +22,7 @@ pub struct FilterArgs {
     #[command(flatten)]
     design: DesignArgs,
 
-    /// So that `--hrtf` is read once.
+    /// The resolved options, kept so that the head is loaded only once.
     #[arg(skip)]
     options: OnceLock<DesignOptions>,
 }
@@ -42,15 +44,14 @@ impl FilterArgs {
             self.design.refuse_lone_distance()?;
         }
         let head = &self.options()?.head;
-        match head.has_directions() {
-            true => Ok(head.clone()),
-            false => {
-                Err(Refused("--hrtf: rendering needs a head measured from many directions".into()))
-            }
+        if !head.has_directions() {
+            let reason = "--hrtf: rendering needs a head measured from many directions";
+            return Err(Refused(reason.into()));
         }
+        Ok(head.clone())
     }
 
-    /// The first option given that serves only a canceller.
+    /// The first option given that only a canceller uses, which is any but `--hrtf`.
     pub fn first_given_but_the_head(&self) -> Option<&'static str> {
         self.filter
             .as_ref()
@@ -63,7 +64,7 @@ impl FilterArgs {
         self.filter_beside(rate, &[])
     }
 
-    /// The same, where the `allowed` design options may stand beside a file.
+    /// The same, but the `allowed` design options may be given with `--filter`.
     pub fn filter_beside(&self, rate: u32, allowed: &[&str]) -> Result<Filter, Failure> {
         resampled(self.load_or_design(rate, allowed)?, rate)
     }
@@ -73,8 +74,8 @@ impl FilterArgs {
         self.load_or_design(rate, &[])
     }
 
-    /// The filter for the seat, and what it takes to follow a head from there. The `allowed`
-    /// design options have another use, and so may stand beside a file.
+    /// The filter for the central position, and what is needed to redesign it as the head moves.
+    /// The `allowed` design options have another use, so they may be given with `--filter`.
     pub fn rig(&self, rate: u32, allowed: &[&str]) -> Result<(Filter, Rig), Failure> {
         let distance = self.design.distance.unwrap_or(REFERENCE_DISTANCE);
         if !(0.2..=100.0).contains(&distance) {
@@ -128,7 +129,7 @@ impl FilterArgs {
 }
 
 fn designed(options: &DesignOptions, rate: u32) -> Result<Filter, Failure> {
-    let design = xtc::design(options, rate)?;
+    let design = design_args::design(options, rate)?;
     terminal::warn(&design.notes);
     Ok(design.filter)
 }

@@ -28,9 +28,13 @@ pub fn page(subjects: &[Subject], distance: Option<f64>) -> Result<String, Failu
     let mut page = Page::new(&format!("Crosstalk report: {}", names.join(", ")));
     summary(&mut page, subjects);
     if subjects.len() > 1 {
-        let both = curves.iter().map(|curves| midway(&curves.separation)).collect::<Vec<_>>();
+        let both = curves.iter().map(|curves| mean_of_both(&curves.separation)).collect::<Vec<_>>();
         page.heading("Separation compared").paragraph("The mean of the two inputs.");
-        page.lines(&hertz(&both[0]), &Axis::linear("Separation (dB)"), &series(&names, &both));
+        page.lines(
+            &frequency_axis(&both[0]),
+            &Axis::linear("Separation (dB)"),
+            &series(&names, &both),
+        );
     }
     for (subject, curves) in subjects.iter().zip(&curves) {
         let prefix = if subjects.len() > 1 { format!("{}: ", subject.name) } else { String::new() };
@@ -77,13 +81,13 @@ impl Section<'_> {
 
     fn separation(&mut self, curves: &Curves) {
         let [left, right] = curves.separation.clone();
-        let lines = [left, right, midway(&curves.plain_separation)];
+        let lines = [left, right, mean_of_both(&curves.plain_separation)];
         self.start(
             "Separation against frequency",
             "How much louder each input is at its own ear than at the other.",
         )
         .lines(
-            &hertz(&lines[0]),
+            &frequency_axis(&lines[0]),
             &Axis::linear("Separation (dB)"),
             &series(&["left input", "right input", "no filter"], &lines),
         );
@@ -115,7 +119,7 @@ impl Section<'_> {
         let peak = curves.levels.iter().flatten().map(|point| point[1]).fold(f64::MIN, f64::max);
         let top = (peak / 10.0).ceil() * 10.0;
         let level = Axis::linear("Level (dB)").between(top - LEVEL_SPAN, top);
-        let across = hertz(&curves.gain);
+        let across = frequency_axis(&curves.gain);
         self.start("Responses at both ears", "From each input, through filter, speakers and head.")
             .lines(&across, &level, &series(&TO_EARS, &curves.levels));
         let gain = series(&["largest gain"], std::slice::from_ref(&curves.gain));
@@ -165,27 +169,28 @@ impl Section<'_> {
     }
 }
 
-/// Sideways steps against `reach` rows of `step` on either side of zero.
-fn map(spot: &SweetSpot, upward: &str, reach: i32, step: i32, pose: fn(f64) -> Pose) -> HeatMap {
+/// The separation as the head moves sideways, in columns, and as `pose` varies, in rows. There are
+/// `reach` rows on either side of zero, `step` apart.
+fn map(spot: &SweetSpot, y_label: &str, reach: i32, step: i32, pose: fn(f64) -> Pose) -> HeatMap {
     let rightward = || (-10..=10).map(|column| column * 2);
     let row = |value: i32| {
         let at = |centimetres| Pose { left: -f64::from(centimetres) / 100.0, ..pose(value.into()) };
         (value.to_string(), rightward().map(|column| spot.separation(at(column))).collect())
     };
     HeatMap {
-        across: "Head to the right (cm)".into(),
+        x_label: "Head to the right (cm)".into(),
         columns: rightward().map(|column| column.to_string()).collect(),
-        upward: upward.into(),
+        y_label: y_label.into(),
         rows: (-reach..=reach).rev().map(|index| row(index * step)).collect(),
         range: MAP_RANGE,
     }
 }
 
-fn hertz(curve: &Curve) -> Axis {
+fn frequency_axis(curve: &Curve) -> Axis {
     Axis::log("Frequency (Hz)").between(40.0, curve.last().map_or(0.0, |point| point[0]))
 }
 
-fn midway([left, right]: &[Curve; 2]) -> Curve {
+fn mean_of_both([left, right]: &[Curve; 2]) -> Curve {
     left.iter().zip(right).map(|(left, right)| [left[0], left[1].midpoint(right[1])]).collect()
 }
 
@@ -202,7 +207,7 @@ fn without_silence(curves: &[Curve]) -> Vec<Curve> {
 fn series(names: &[&str], curves: &[Curve]) -> Vec<Series> {
     let mut all: Vec<Series> = Vec::new();
     for (name, points) in names.iter().zip(curves) {
-        match all.iter_mut().find(|earlier| alike(&earlier.points, points)) {
+        match all.iter_mut().find(|earlier| are_equal(&earlier.points, points)) {
             Some(earlier) => earlier.name += &format!(", {name}"),
             None => all.push(Series { name: name.to_string(), points: points.clone() }),
         }
@@ -210,7 +215,7 @@ fn series(names: &[&str], curves: &[Curve]) -> Vec<Series> {
     all
 }
 
-fn alike(one: &Curve, other: &Curve) -> bool {
+fn are_equal(one: &Curve, other: &Curve) -> bool {
     let slack = 1e-4 * one.iter().map(|point| point[1].abs()).fold(0.0, f64::max);
     let close = |(a, b): (&[f64; 2], &[f64; 2])| a[0] == b[0] && (a[1] - b[1]).abs() <= slack;
     one.len() == other.len() && one.iter().zip(other).all(close)

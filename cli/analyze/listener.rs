@@ -1,7 +1,8 @@
 //! The head and speakers that a filter is judged on: those given, or else those that it records.
 
-use crate::design_args::given_speakers;
+use crate::design_args::{Record, given_speakers};
 use crate::failure::Failure;
+use crate::failure::design::{describe, describe_cause};
 use std::path::PathBuf;
 use xtc::{DesignOptions, Filter};
 use xtc_design::Head;
@@ -37,10 +38,11 @@ impl ListenerArgs {
         name: &str,
         filter: &Filter,
     ) -> Result<(DesignOptions, Option<String>), Failure> {
-        // Only these three are read, so a head or training audio that has gone is no obstacle.
-        let record = shlex::split(filter.design()).unwrap_or_default();
-        let recorded = |flag| value_of(&record, flag);
-        let unusable = |flag: &str, cause: &dyn std::fmt::Display| {
+        // Only the options that were not given are read from the record, so a recorded file that
+        // has since been removed matters only if it is needed.
+        let record = Record::of(filter);
+        let recorded = |flag| record.value(flag);
+        let unusable = |flag: &str, cause: String| {
             Failure::Refused(format!(
                 "{name}: its recorded {flag} is unusable ({cause}); give {flag}"
             ))
@@ -48,9 +50,10 @@ impl ListenerArgs {
         let mut options = DesignOptions::default();
         let mut assumed = Vec::new();
         match (&self.hrtf, recorded("--hrtf")) {
-            (Some(path), _) => options.head = Head::load(path)?,
+            (Some(path), _) => options.head = Head::load_with_cause(path)?,
             (None, Some(path)) => {
-                options.head = Head::load(path).map_err(|error| unusable("--hrtf", &error))?;
+                options.head = Head::load_with_cause(path.as_ref())
+                    .map_err(|cause| unusable("--hrtf", describe_cause(&cause)))?;
             }
             (None, None) if recorded("--method").is_none() => {
                 assumed.push("the built-in head (--hrtf)")
@@ -61,7 +64,8 @@ impl ListenerArgs {
         match (given, recorded("--speakers")) {
             (Some(speakers), _) => options.speakers = speakers,
             (None, Some(text)) => {
-                options.speakers = text.parse().map_err(|error| unusable("--speakers", &error))?;
+                options.speakers =
+                    text.parse().map_err(|error| unusable("--speakers", describe(&error)))?;
             }
             (None, None) if options.head.has_directions() => {
                 assumed.push("speakers at 30 degrees (--speakers)")
@@ -69,18 +73,12 @@ impl ListenerArgs {
             (None, None) => {}
         }
         options.elevation = match (self.elevation, recorded("--elevation")) {
-            (None, Some(text)) => text.parse().map_err(|error| unusable("--elevation", &error))?,
+            (None, Some(text)) => {
+                text.parse::<f64>().map_err(|error| unusable("--elevation", error.to_string()))?
+            }
             (given, _) => given.unwrap_or(0.0),
         };
         let note = format!("it does not record its listener; assuming {}", assumed.join(" and "));
         Ok((options, (!assumed.is_empty()).then_some(note)))
     }
-}
-
-/// The value after `flag` or `flag=` in a command line.
-fn value_of<'a>(words: &'a [String], flag: &str) -> Option<&'a str> {
-    words.iter().enumerate().find_map(|(index, word)| match word.strip_prefix(flag)? {
-        "" => words.get(index + 1).map(String::as_str),
-        rest => rest.strip_prefix('='),
-    })
 }

@@ -51,7 +51,7 @@ impl Subject {
     }
 
     pub fn json(&self) -> Value {
-        let Self { filter, .. } = self;
+        let filter = &self.filter;
         json!({
             "file": self.name,
             "design": filter.design(),

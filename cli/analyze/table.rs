@@ -42,7 +42,7 @@ fn db(value: f64) -> String {
     format!("{:.2}", (value * 100.0).round() / 100.0 + 0.0)
 }
 
-/// A terminal would obey the control characters in a name.
+/// Control characters in a name would be interpreted by the terminal.
 fn printable(name: &str) -> String {
     name.replace(char::is_control, "\u{fffd}")
 }

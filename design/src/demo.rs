@@ -8,7 +8,7 @@ use crate::spectrum::{Complex, ThirdOctaves, Transform, fade_out};
 /// The rate of [`demo_phrases`], which is the built-in head's.
 pub const DEMO_RATE: u32 = 44_100;
 /// Seconds from one note to the next.
-const STEP: f64 = 0.2;
+const NOTE_SPACING: f64 = 0.2;
 const PLUCK_SECONDS: f64 = 1.1;
 const SHAKE_SECONDS: f64 = 0.12;
 /// Seconds of room on either side of a note for the equaliser's ringing.
@@ -35,7 +35,7 @@ pub fn demo_phrases() -> [Vec<f64>; 4] {
             add(&mut note, 0, &shake(accent, &mut random));
             let bins = transform.spectrum(&note, 0).into_iter().zip(&equaliser);
             let equalised = transform.taps(bins.map(|(bin, gain)| bin * gain), margin);
-            let start = frames(index as f64 * STEP);
+            let start = frames(index as f64 * NOTE_SPACING);
             add(&mut phrase, start, &equalised[..note.len() + 2 * margin]);
         }
         phrase
@@ -65,15 +65,15 @@ fn pluck(hertz: f64) -> Vec<f64> {
     let rate = f64::from(DEMO_RATE);
     for harmonic in (1..=16).map(f64::from).take_while(|n| n * hertz < 0.45 * rate) {
         let decay = 3.5 + 1.8 * harmonic;
-        let turn = (Complex::new(-decay, TAU * hertz * harmonic) / rate).exp();
+        let rotation = (Complex::new(-decay, TAU * hertz * harmonic) / rate).exp();
         // A string plucked a seventh of the way along.
         let mut phasor = Complex::from((TAU * harmonic / 14.0).sin() / harmonic.powf(1.3));
         for sample in &mut sound {
             *sample += phasor.im;
-            phasor *= turn;
+            phasor *= rotation;
         }
     }
-    shape(&mut sound, 0.003 * rate);
+    apply_envelope(&mut sound, 0.003 * rate);
     sound
 }
 
@@ -90,12 +90,12 @@ fn shake(level: f64, random: &mut fastrand::Rng) -> Vec<f64> {
         level * (below_upper - below_lower) * (-25.0 * frame as f64 / rate).exp()
     };
     let mut sound: Vec<_> = (0..length).map(sample).collect();
-    shape(&mut sound, 0.008 * rate);
+    apply_envelope(&mut sound, 0.008 * rate);
     sound
 }
 
 /// Fades in over `attack` frames and out over the last quarter, so that neither end clicks.
-fn shape(sound: &mut [f64], attack: f64) {
+fn apply_envelope(sound: &mut [f64], attack: f64) {
     let length = sound.len() as f64;
     for (frame, sample) in sound.iter_mut().enumerate() {
         let frame = frame as f64;

@@ -8,6 +8,7 @@
 #![forbid(unsafe_code)]
 
 pub mod analysis;
+mod cause;
 mod demo;
 mod error;
 pub mod export;
@@ -25,10 +26,11 @@ mod spectrum;
 #[cfg(test)]
 mod testing;
 
+pub use cause::{Cause, TrainingProblem, Warning};
 pub use demo::{DEMO_RATE, demo_phrases};
 pub use error::DesignError;
 pub use hrtf::{Head, Lattice};
-pub use methods::{Design, can_follow, design, design_toward};
+pub use methods::{Design, can_follow, design, design_toward, design_with_causes};
 pub use options::{Delay, DesignOptions, Domain, Method, Preset};
 pub use shaping::{LowPass, Shape};
 pub use sinc::{ANTI_ALIAS_CUTOFF, sinc_low_pass, windowed_sinc};

@@ -83,7 +83,8 @@ impl Preset {
     }
 }
 
-/// How long the filter may wait before it answers, which lets it invert what is not causal.
+/// The modelling delay: how late the sound may reach the ears. It lets a causal filter approximate
+/// an inverse that is not causal.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Delay {
@@ -154,7 +155,7 @@ pub struct DesignOptions {
     pub mu: Option<f64>,
     /// The forgetting factor of [`Method::Rls`].
     pub forgetting: Option<f64>,
-    /// A stereo WAV file for the adaptive methods to learn from, in place of seeded noise.
+    /// A stereo audio file for the adaptive methods to learn from, in place of seeded noise.
     pub train: Option<PathBuf>,
     /// For [`Method::Race`], the cross-feed's delay in microseconds.
     pub cross_delay: Option<f64>,

@@ -47,16 +47,19 @@ impl<const N: usize> Timed<N> {
         let resampling = Resampling::new(&self, rate);
         let origin = resampling.origin.min(before);
         let length = origin + (resampling.length - resampling.origin).min(after);
-        let (mut responses, mut weights) = (from_fn(|_| vec![0.0; length]), Vec::new());
+        let mut responses = from_fn(|_| vec![0.0; length]);
+        let mut weights = Vec::new();
         // Outputs a period apart have the same weights, unless an end of the input cuts them.
         let common = num_integer::gcd(rate, self.rate);
         let [period, advance] = [rate, self.rate].map(|it| (it / common) as usize);
         for phase in 0..period.min(length) {
             let mut start = 0;
             for index in (phase..length).step_by(period) {
-                start = match start > 0 && start + advance + weights.len() < self.taps() {
-                    true => start + advance,
-                    false => resampling.weigh(index + resampling.origin - origin, &mut weights),
+                let reuses_weights = start > 0 && start + advance + weights.len() < self.taps();
+                start = if reuses_weights {
+                    start + advance
+                } else {
+                    resampling.fill_weights(index + resampling.origin - origin, &mut weights)
                 };
                 for (output, input) in responses.iter_mut().zip(&self.responses) {
                     output[index] =
@@ -73,11 +76,15 @@ impl<const N: usize> Timed<N> {
 struct Resampling {
     taps: usize,
     input_origin: usize,
+    /// Input frames for each output frame.
     stride: f64,
+    /// The cutoff, as a share of the input's Nyquist frequency.
     bandwidth: f64,
+    /// Half the length of the kernel.
     reach: f64,
-    /// Of the output.
+    /// The index of time zero in the output.
     origin: usize,
+    /// The length of the output.
     length: usize,
 }
 
@@ -94,7 +101,7 @@ impl Resampling {
     }
 
     /// Sets the `weights` of one output, and gives the tap at which they start.
-    fn weigh(&self, index: usize, weights: &mut Vec<f64>) -> usize {
+    fn fill_weights(&self, index: usize, weights: &mut Vec<f64>) -> usize {
         let centre = (index as f64 - self.origin as f64) * self.stride + self.input_origin as f64;
         let start = (centre - self.reach).ceil().max(0.0) as usize;
         let end = ((centre + self.reach + 1.0).max(0.0) as usize).min(self.taps);
@@ -115,16 +122,16 @@ pub(crate) struct Resampler(Vec<(usize, Vec<f32>)>);
 impl Resampler {
     /// For responses like `input`. `None` at their own rate, or if the weights would be too many.
     pub fn new<const N: usize>(input: &Timed<N>, rate: u32) -> Option<Self> {
-        const MOST_WEIGHTS: f64 = 16e6;
+        const MAX_WEIGHTS: f64 = 16e6;
         let resampling = Resampling::new(input, rate);
         let row = |index| {
             let mut weights = Vec::new();
-            let start = resampling.weigh(index, &mut weights);
+            let start = resampling.fill_weights(index, &mut weights);
             let scaled =
                 weights.iter().map(|it| (it * resampling.bandwidth * resampling.stride) as f32);
             (start, scaled.collect())
         };
-        (rate != input.rate && 2.0 * resampling.reach * (resampling.length as f64) < MOST_WEIGHTS)
+        (rate != input.rate && 2.0 * resampling.reach * (resampling.length as f64) < MAX_WEIGHTS)
             .then(|| Self((0..resampling.length).map(row).collect()))
     }
 

@@ -4,8 +4,8 @@ use std::f64::consts::{PI, TAU};
 use std::fmt;
 use std::str::FromStr;
 
-use crate::DesignError;
 use crate::error::{brief, check_range};
+use crate::{DesignError, Warning};
 
 const MAX_POINTS: usize = 64;
 const MAX_LOW_PASS_TAPS: usize = 4096;
@@ -20,6 +20,11 @@ pub struct Shape(Vec<(f64, f64)>);
 
 impl Shape {
     /// From 1 to 64 points, each a frequency in Hz and a weight, in rising order of frequency.
+    ///
+    /// # Errors
+    ///
+    /// [`DesignError::OutOfRange`] for a frequency outside 0 to 1e6 Hz, a weight outside 0.001 to
+    /// 1000 or a wrong number of points, and [`DesignError::Malformed`] for points out of order.
     pub fn new(points: &[(f64, f64)]) -> Result<Self, DesignError> {
         check_range("--shape with a point count of", points.len(), 1..=MAX_POINTS, "points")?;
         for &(hertz, weight) in points {
@@ -86,6 +91,10 @@ impl LowPass {
     pub(crate) const CELL: Self = Self { hertz: 8000.0, taps: DEFAULT_LOW_PASS_TAPS };
 
     /// From 2 to 4096 taps, 6 dB down at `hertz`. The design checks `hertz` against its rate.
+    ///
+    /// # Errors
+    ///
+    /// [`DesignError::OutOfRange`] for any other number of taps.
     pub fn new(hertz: f64, taps: usize) -> Result<Self, DesignError> {
         check_range("--low-pass with a length of", taps, 2..=MAX_LOW_PASS_TAPS, "taps")?;
         Ok(Self { hertz, taps })
@@ -112,17 +121,12 @@ impl LowPass {
     }
 
     /// A warning if there are too few taps for the response to have fallen by the cutoff.
-    pub(crate) fn note(self, rate: u32) -> Option<String> {
+    pub(crate) fn warning(self, rate: u32) -> Option<Warning> {
         let cutoff = TAU * self.hertz / f64::from(rate);
         let terms = self.times().zip(self.response(rate));
         let gain: f64 = terms.map(|(time, tap)| tap * (cutoff * time).cos()).sum();
-        (gain > 0.7).then(|| {
-            format!(
-                "--low-pass {self} is only {:.1} dB down at its cutoff; give more taps after the \
-                 comma",
-                20.0 * gain.recip().log10()
-            )
-        })
+        let attenuation = 20.0 * gain.recip().log10();
+        (gain > 0.7).then_some(Warning::WeakLowPass { low_pass: self, attenuation })
     }
 
     fn middle(self) -> f64 {
@@ -205,8 +209,8 @@ mod tests {
 
     #[test]
     fn a_low_pass_too_short_for_its_cutoff_gets_a_note() {
-        let note = |text: &str| text.parse::<LowPass>().unwrap().note(44_100);
-        assert!(note("500").unwrap().contains("more taps"));
+        let note = |text: &str| text.parse::<LowPass>().unwrap().warning(44_100);
+        assert!(note("500").unwrap().to_string().contains("more taps"));
         assert_eq!((note("500,301"), note("8000")), (None, None));
     }
 }

@@ -9,7 +9,7 @@ use crate::hrtf::Direction;
 
 /// Speakers that differ less than this in their angle off the median plane, in degrees, reach
 /// the ears alike.
-const LEAST_SPREAD: f64 = 0.5;
+const MIN_SPREAD: f64 = 0.5;
 
 /// The azimuths of the two speakers in degrees: 0 is straight ahead, and left is positive.
 ///
@@ -22,19 +22,47 @@ pub struct Speakers {
 
 impl Speakers {
     /// Speakers at plus and minus `degrees`.
+    ///
+    /// # Errors
+    ///
+    /// As [`Speakers::at`]. An angle of zero, or a negative one, is refused.
+    ///
+    /// # Examples
+    ///
+    /// ```
+    /// # use xtc_design as xtc;
+    /// let speakers = xtc::Speakers::symmetric(20.0)?;
+    /// assert_eq!((speakers.left(), speakers.right()), (20.0, -20.0));
+    /// # Ok::<(), xtc::DesignError>(())
+    /// ```
     pub fn symmetric(degrees: f64) -> Result<Self, DesignError> {
         Self::at(degrees, -degrees)
     }
 
     /// Speakers at these azimuths, each from -180 to 180. The left one must be farther left.
+    ///
+    /// # Errors
+    ///
+    /// [`DesignError::OutOfRange`] for an azimuth past those limits, and [`DesignError::Geometry`]
+    /// if the speakers are crossed, in one place or one behind the other.
+    ///
+    /// # Examples
+    ///
+    /// ```
+    /// # use xtc_design as xtc;
+    /// let off_centre = xtc::Speakers::at(20.0, -15.0)?;
+    /// assert_eq!(off_centre.to_string(), "20,-15");
+    /// assert!(xtc::Speakers::at(-15.0, 20.0).is_err());
+    /// # Ok::<(), xtc::DesignError>(())
+    /// ```
     pub fn at(left: f64, right: f64) -> Result<Self, DesignError> {
         for azimuth in [left, right] {
             check_range("--speakers", azimuth, -180.0..=180.0, "degrees")?;
         }
         let speakers = Self { left, right };
         let (cause, way_out) = match speakers.spread(0.0) {
-            spread if spread >= LEAST_SPREAD => return Ok(speakers),
-            spread if spread > -LEAST_SPREAD => (
+            spread if spread >= MIN_SPREAD => return Ok(speakers),
+            spread if spread > -MIN_SPREAD => (
                 "the speakers are in one place, or one behind the other",
                 "set them apart from left to right, as in --speakers 30",
             ),
@@ -48,6 +76,21 @@ impl Speakers {
 
     /// Speakers whose centres are `spacing` metres apart, each `distance` metres from the middle
     /// of the head.
+    ///
+    /// # Errors
+    ///
+    /// [`DesignError::OutOfRange`] for a length outside 0.001 to 1000 metres, and
+    /// [`DesignError::Geometry`] if the spacing is more than twice the distance, or so much less
+    /// that the speakers are in one place.
+    ///
+    /// # Examples
+    ///
+    /// ```
+    /// # use xtc_design as xtc;
+    /// let equilateral = xtc::Speakers::from_tape(1.5, 1.5)?;
+    /// assert_eq!(equilateral.left(), 30.0);
+    /// # Ok::<(), xtc::DesignError>(())
+    /// ```
     pub fn from_tape(spacing: f64, distance: f64) -> Result<Self, DesignError> {
         check_range("--spacing", spacing, 0.001..=1000.0, "metres")?;
         check_range("--distance", distance, 0.001..=1000.0, "metres")?;
@@ -85,7 +128,7 @@ impl Speakers {
     /// The directions of the left and the right speaker when both are raised by `elevation`.
     pub(crate) fn directions(self, elevation: f64) -> Result<[Direction; 2], DesignError> {
         check_range("--elevation", elevation, -90.0..=90.0, "degrees")?;
-        if self.spread(elevation) < LEAST_SPREAD {
+        if self.spread(elevation) < MIN_SPREAD {
             return Err(DesignError::Geometry {
                 options: format!("--speakers {self} --elevation {}", brief(&elevation)),
                 cause: "at that height the speakers are in one place",
@@ -165,17 +208,18 @@ mod tests {
             ("120,60".parse(), "one behind the other"),
             ("-30".parse(), "to the right of"),
             ("-15,20".parse(), "to the right of"),
-            ("nan".parse(), "--speakers NaN is out of range"),
-            ("30,-1e300".parse(), "--speakers -1e300 is out of range; give -180 to 180 degrees"),
+            ("nan".parse(), "speaker angle NaN is out of range"),
+            ("30,-1e300".parse(), "speaker angle -1e300 is out of range; give -180 to 180 degrees"),
             ("30,-30,0".parse(), "not understood"),
             ("".parse(), "not understood"),
             (Speakers::from_tape(3.0, 1.0), "twice the distance"),
             (Speakers::from_tape(0.01, 100.0), "one place"),
-            (Speakers::from_tape(-1.0, 1.0), "--spacing -1"),
-            (Speakers::from_tape(1.0, f64::INFINITY), "--distance inf"),
+            (Speakers::from_tape(-1.0, 1.0), "spacing -1"),
+            (Speakers::from_tape(1.0, f64::INFINITY), "distance inf"),
         ] {
             let message = result.unwrap_err().to_string();
             assert!(message.contains(words), "{message}");
+            assert!(!message.contains("--"), "{message}");
         }
     }
 }

@@ -5,7 +5,8 @@ use std::iter::Sum;
 use std::sync::Arc;
 
 use realfft::num_traits::Float;
-use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
+use realfft::{ComplexToReal, RealToComplex};
+use xtc_worker::RealFft;
 
 pub(crate) type Complex = realfft::num_complex::Complex<f64>;
 
@@ -17,8 +18,8 @@ pub(crate) struct Transform {
 
 impl Transform {
     pub fn new(size: usize) -> Self {
-        let mut planner = RealFftPlanner::new();
-        Self { forward: planner.plan_fft_forward(size), inverse: planner.plan_fft_inverse(size) }
+        let RealFft { forward, inverse } = RealFft::new(size);
+        Self { forward, inverse }
     }
 
     pub fn size(&self) -> usize {
@@ -58,10 +59,10 @@ impl Transform {
         Complex::cis(-TAU * bin as f64 * frames / self.size() as f64)
     }
 
-    /// The same for each bin in turn, at a fraction of the cost.
+    /// The same for each bin in phasor, at a fraction of the cost.
     pub fn delays(&self, frames: f64) -> impl Iterator<Item = Complex> + use<> {
         let step = self.delay(1, frames);
-        std::iter::successors(Some(Complex::ONE), move |turn| Some(turn * step))
+        std::iter::successors(Some(Complex::ONE), move |phasor| Some(phasor * step))
     }
 }
 

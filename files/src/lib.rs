@@ -9,6 +9,7 @@ mod contain;
 mod error;
 mod filter_file;
 mod flac_encoder;
+pub mod hdf5;
 mod iir_file;
 mod input;
 pub mod matrix;

@@ -1,4 +1,4 @@
-//! Axes: round limits, round ticks, and the map from values to places.
+//! Axes: round limits, round ticks, and the map from values to positions.
 
 use crate::svg;
 
@@ -41,8 +41,8 @@ impl Axis {
         value.is_finite() && (value > 0.0 || !self.logarithmic)
     }
 
-    /// Lays the axis over `values`, between two places in the plot.
-    pub(crate) fn fit(&self, values: impl Iterator<Item = f64>, places: [f64; 2]) -> Scale<'_> {
+    /// Lays the axis over `values`, between two positions in the plot.
+    pub(crate) fn fit(&self, values: impl Iterator<Item = f64>, positions: [f64; 2]) -> Scale<'_> {
         let extent = values
             .filter(|&value| self.shows(value))
             .map(|value| [value; 2])
@@ -55,7 +55,7 @@ impl Axis {
         let ends = self.limits.unwrap_or([ticks[0], ticks[ticks.len() - 1]]);
         let slack = (ends[1] - ends[0]) * 1e-12;
         ticks.retain(|tick| (ends[0] - slack..=ends[1] + slack).contains(tick));
-        Scale { axis: self, ends, places, ticks }
+        Scale { axis: self, ends, positions, ticks }
     }
 }
 
@@ -95,25 +95,26 @@ fn tick_text(value: f64) -> String {
 pub(crate) struct Scale<'a> {
     axis: &'a Axis,
     ends: [f64; 2],
-    places: [f64; 2],
+    positions: [f64; 2],
     ticks: Vec<f64>,
 }
 
 impl Scale<'_> {
     /// Where `value` lies. One that the axis cannot show lies at its start.
-    pub fn place(&self, value: f64) -> f64 {
-        let warp = |value: f64| if self.axis.logarithmic { value.ln() } else { value };
-        let [low, high] = self.ends.map(warp);
-        let share = if self.axis.shows(value) { (warp(value) - low) / (high - low) } else { 0.0 };
-        self.places[0] + share.clamp(0.0, 1.0) * (self.places[1] - self.places[0])
+    pub fn position(&self, value: f64) -> f64 {
+        let transform = |value: f64| if self.axis.logarithmic { value.ln() } else { value };
+        let [low, high] = self.ends.map(transform);
+        let share =
+            if self.axis.shows(value) { (transform(value) - low) / (high - low) } else { 0.0 };
+        self.positions[0] + share.clamp(0.0, 1.0) * (self.positions[1] - self.positions[0])
     }
 
     /// Draws it along the foot of a plot, with a grid up to `top`.
-    pub fn across(&self, top: f64, bottom: f64) -> String {
-        let middle = self.places[0].midpoint(self.places[1]);
+    pub fn draw_horizontal(&self, top: f64, bottom: f64) -> String {
+        let middle = self.positions[0].midpoint(self.positions[1]);
         let mut markup = svg::text("", "middle", [middle, bottom + 36.0], &self.axis.label);
         for &tick in &self.ticks {
-            let x = self.place(tick);
+            let x = self.position(tick);
             markup += &svg::line("grid", [x, top], [x, bottom]);
             markup += &svg::text("tick", "middle", [x, bottom + 14.0], &tick_text(tick));
         }
@@ -121,11 +122,11 @@ impl Scale<'_> {
     }
 
     /// Draws it up the left of a plot, with a grid over to `right`.
-    pub fn upward(&self, left: f64, right: f64) -> String {
-        let middle = self.places[0].midpoint(self.places[1]);
-        let mut markup = svg::upright_text(middle, &self.axis.label);
+    pub fn draw_vertical(&self, left: f64, right: f64) -> String {
+        let middle = self.positions[0].midpoint(self.positions[1]);
+        let mut markup = svg::vertical_label(middle, &self.axis.label);
         for &tick in &self.ticks {
-            let y = self.place(tick);
+            let y = self.position(tick);
             markup += &svg::line("grid", [left, y], [right, y]);
             markup += &svg::text("tick", "end", [left - 8.0, y], &tick_text(tick));
         }
@@ -154,6 +155,9 @@ mod tests {
     fn a_decade_takes_the_same_room_anywhere_on_a_log_axis() {
         let axis = Axis::log("").between(1.0, 1000.0);
         let scale = axis.fit([].into_iter(), [0.0, 300.0]);
-        assert_eq!([10.0, 100.0, 1e9].map(|value| scale.place(value).round()), [100., 200., 300.]);
+        assert_eq!(
+            [10.0, 100.0, 1e9].map(|value| scale.position(value).round()),
+            [100., 200., 300.]
+        );
     }
 }

@@ -2,9 +2,9 @@
 
 use crate::{Axis, svg};
 
-const PITCH: f64 = 24.0;
+const ROW_HEIGHT: f64 = 24.0;
 /// A generous width for one character of a label.
-const CHARACTER: f64 = 7.0;
+const CHARACTER_WIDTH: f64 = 7.0;
 
 /// One bar.
 #[derive(Debug, Clone, Default)]
@@ -30,17 +30,17 @@ impl Bar {
 pub(crate) fn draw(axis: &Axis, bars: &[Bar]) -> String {
     let room = |text: fn(&Bar) -> &str| {
         let longest = bars.iter().map(|bar| text(bar).chars().count()).max().unwrap_or(0);
-        (longest as f64 * CHARACTER + 20.0).min(svg::WIDTH / 3.0)
+        (longest as f64 * CHARACTER_WIDTH + 20.0).min(svg::WIDTH / 3.0)
     };
     let (left, right) = (room(|bar| &bar.label), svg::WIDTH - room(|bar| &bar.text));
     let values = bars.iter().flat_map(|bar| bar.extent().into_iter().chain([bar.value]));
     let scale = axis.fit(values.chain([0.0]), [left, right]);
-    let bottom = bars.len() as f64 * PITCH;
-    let mut body = scale.across(0.0, bottom);
+    let bottom = bars.len() as f64 * ROW_HEIGHT;
+    let mut body = scale.draw_horizontal(0.0, bottom);
     for (index, bar) in bars.iter().enumerate() {
-        let y = (index as f64 + 0.5) * PITCH;
-        let (base, tip) = (scale.place(0.0), scale.place(bar.value));
-        let [low, high] = bar.extent().map(|value| scale.place(value));
+        let y = (index as f64 + 0.5) * ROW_HEIGHT;
+        let (base, tip) = (scale.position(0.0), scale.position(bar.value));
+        let [low, high] = bar.extent().map(|value| scale.position(value));
         body += &svg::text("", "end", [left - 8.0, y], &bar.label);
         body += &format!(
             "<rect class='{}' x='{:.1}' y='{:.1}' width='{:.1}' height='16'/>\n",
@@ -54,5 +54,5 @@ pub(crate) fn draw(axis: &Axis, bars: &[Bar]) -> String {
         }
         body += &svg::text("", "start", [high.max(tip).max(base) + 6.0, y], &bar.text);
     }
-    svg::figure(axis.label(), bottom + svg::FOOT, &body)
+    svg::figure(axis.label(), bottom + svg::BOTTOM_MARGIN, &body)
 }

@@ -13,11 +13,11 @@ const RAMP: [[f64; 3]; 4] =
 #[derive(Debug, Clone)]
 pub struct HeatMap {
     /// What the columns vary.
-    pub across: String,
+    pub x_label: String,
     /// The columns' names, from the left.
     pub columns: Vec<String>,
     /// What the rows vary.
-    pub upward: String,
+    pub y_label: String,
     /// The rows from the top, each with its name and one value a column.
     pub rows: Vec<(String, Vec<f64>)>,
     /// The values that get the darkest and the lightest colour.
@@ -28,8 +28,8 @@ pub(crate) fn draw(map: &HeatMap) -> String {
     let width = (RIGHT - LEFT) / map.columns.len().max(1) as f64;
     let middle = |column: usize| LEFT + (column as f64 + 0.5) * width;
     let bottom = map.rows.len() as f64 * ROW;
-    let mut body = svg::upright_text(bottom / 2.0, &map.upward);
-    body += &svg::text("", "middle", [LEFT.midpoint(RIGHT), bottom + 36.0], &map.across);
+    let mut body = svg::vertical_label(bottom / 2.0, &map.y_label);
+    body += &svg::text("", "middle", [LEFT.midpoint(RIGHT), bottom + 36.0], &map.x_label);
     for (column, name) in map.columns.iter().enumerate() {
         body += &svg::text("tick", "middle", [middle(column), bottom + 14.0], name);
     }
@@ -40,7 +40,11 @@ pub(crate) fn draw(map: &HeatMap) -> String {
             body += &cell([middle(column), y], width, value, map.range);
         }
     }
-    svg::figure(&format!("Map over {} and {}", map.across, map.upward), bottom + svg::FOOT, &body)
+    svg::figure(
+        &format!("Map over {} and {}", map.x_label, map.y_label),
+        bottom + svg::BOTTOM_MARGIN,
+        &body,
+    )
 }
 
 fn cell([x, y]: [f64; 2], width: f64, value: f64, [low, high]: [f64; 2]) -> String {
@@ -73,14 +77,17 @@ mod tests {
     fn values_past_the_range_take_its_end_colours_and_names_stay_text() {
         let name = || "<q>".to_owned();
         let markup = draw(&HeatMap {
-            across: name(),
+            x_label: name(),
             columns: vec![name(); 3],
-            upward: name(),
+            y_label: name(),
             rows: vec![(name(), vec![-0.2, f64::NAN, 41.6])],
             range: [0.0, 30.0],
         });
         assert_eq!(markup.matches("<rect").count(), 2);
-        assert!(markup.contains("#1c2048") && markup.contains("#faee8c"));
-        assert!(markup.contains(">0<") && markup.contains(">42<") && !markup.contains("<q"));
+        assert!(markup.contains("#1c2048"));
+        assert!(markup.contains("#faee8c"));
+        assert!(markup.contains(">0<"));
+        assert!(markup.contains(">42<"));
+        assert!(!markup.contains("<q"));
     }
 }

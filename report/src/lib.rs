@@ -19,6 +19,6 @@ pub use lines::Series;
 pub use page::Page;
 pub use table::{Column, Table};
 
-// Its stand-ins for glibc let the tests run under QEMU.
+// That crate supplies glibc functions that the tests need in order to run under QEMU.
 #[cfg(all(test, target_arch = "powerpc64"))]
 use xtc_shared as _;

@@ -7,7 +7,7 @@ const RIGHT: f64 = svg::WIDTH - 24.0;
 const TOP: f64 = 10.0;
 const BOTTOM: f64 = 270.0;
 /// A curve of more points than this gets no dots.
-const MOST_DOTS: usize = 32;
+const MAX_DOTS: usize = 32;
 
 /// One curve.
 #[derive(Debug, Clone)]
@@ -20,9 +20,9 @@ pub struct Series {
 
 pub(crate) fn draw(x: &Axis, y: &Axis, series: &[Series]) -> String {
     let points = || series.iter().flat_map(|series| &series.points);
-    let across = x.fit(points().map(|point| point[0]), [LEFT, RIGHT]);
-    let upward = y.fit(points().map(|point| point[1]), [BOTTOM, TOP]);
-    let mut body = across.across(TOP, BOTTOM) + &upward.upward(LEFT, RIGHT);
+    let x_scale = x.fit(points().map(|point| point[0]), [LEFT, RIGHT]);
+    let y_scale = y.fit(points().map(|point| point[1]), [BOTTOM, TOP]);
+    let mut body = x_scale.draw_horizontal(TOP, BOTTOM) + &y_scale.draw_vertical(LEFT, RIGHT);
     let mut legend = String::new();
     for (index, Series { name, points }) in series.iter().enumerate() {
         let colour = svg::colour(index);
@@ -30,9 +30,9 @@ pub(crate) fn draw(x: &Axis, y: &Axis, series: &[Series]) -> String {
         for run in points.split(|point| !x.shows(point[0]) || !y.shows(point[1])) {
             let mut path = String::new();
             for point in run {
-                let (x, y) = (across.place(point[0]), upward.place(point[1]));
+                let (x, y) = (x_scale.position(point[0]), y_scale.position(point[1]));
                 path += &format!("{x:.1},{y:.1} ");
-                if points.len() <= MOST_DOTS {
+                if points.len() <= MAX_DOTS {
                     body += &format!("<circle class='{colour}' cx='{x:.1}' cy='{y:.1}' r='3.5'/>");
                 }
             }
@@ -40,5 +40,8 @@ pub(crate) fn draw(x: &Axis, y: &Axis, series: &[Series]) -> String {
         }
     }
     let label = format!("{} against {}", y.label(), x.label());
-    format!("<p class='legend'>{legend}</p>\n{}", svg::figure(&label, BOTTOM + svg::FOOT, &body))
+    format!(
+        "<p class='legend'>{legend}</p>\n{}",
+        svg::figure(&label, BOTTOM + svg::BOTTOM_MARGIN, &body)
+    )
 }

@@ -84,7 +84,8 @@ mod tests {
     fn text_stays_text_everywhere() {
         let text = "<q a='\"'>&";
         let html = page(text, &Axis::linear(text), &[1.0]);
-        assert!(!html.contains("<q") && html.contains("&lt;q a=&#39;&quot;&#39;&gt;&amp;"));
+        assert!(!html.contains("<q"));
+        assert!(html.contains("&lt;q a=&#39;&quot;&#39;&gt;&amp;"));
     }
 
     #[test]
@@ -92,7 +93,8 @@ mod tests {
         for values in [&[][..], &[0.0], &[5.0, 5.0], &[f64::NAN, -1.0, f64::NEG_INFINITY, 3.0]] {
             for axis in [Axis::linear("x"), Axis::log("x"), Axis::log("x").between(0.0, 0.0)] {
                 let html = page("x", &axis, values);
-                assert!(!html.contains("NaN") && !html.contains("inf"), "{values:?}");
+                assert!(!html.contains("NaN"), "{values:?}");
+                assert!(!html.contains("inf"), "{values:?}");
             }
         }
     }

@@ -3,7 +3,7 @@
 /// The width of every plot, in the units of its view box.
 pub(crate) const WIDTH: f64 = 880.0;
 /// The room under a plot for its ticks and its label.
-pub(crate) const FOOT: f64 = 48.0;
+pub(crate) const BOTTOM_MARGIN: f64 = 48.0;
 /// How many colours the style sheet has.
 const COLOURS: usize = 6;
 
@@ -36,7 +36,7 @@ pub(crate) fn text(class: &str, anchor: &str, [x, y]: [f64; 2], words: &str) -> 
     format!("<text class='{class}' text-anchor='{anchor}' x='{x:.1}' y='{y:.1}'>{words}</text>\n")
 }
 
-/// The label of an upward axis, centred on the height `middle`.
-pub(crate) fn upright_text(middle: f64, words: &str) -> String {
+/// The label of a vertical axis, centred on the height `middle`.
+pub(crate) fn vertical_label(middle: f64, words: &str) -> String {
     format!("<g transform='rotate(-90)'>{}</g>", text("", "middle", [-middle, 10.0], words))
 }

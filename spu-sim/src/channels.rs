@@ -34,8 +34,13 @@ pub struct Channels {
 
 impl Channels {
     pub fn new(sharers: u32) -> Self {
-        let (dma, inbox) = (Dma::new(sharers), VecDeque::new());
-        Self { dma, inbox, parameters: [None; 5], tag_mask: 0, tag_status: None }
+        Self {
+            dma: Dma::new(sharers),
+            inbox: VecDeque::new(),
+            parameters: [None; 5],
+            tag_mask: 0,
+            tag_status: None,
+        }
     }
 
     pub fn post(&mut self, word: u32) -> Result<(), Fault> {
@@ -85,8 +90,8 @@ impl Channels {
                 let transfer = self.transfer(at, value == PUT)?;
                 self.dma.start(at, transfer, memory, cycle)?;
                 self.parameters = [None; 5];
-                // Only a fresh fetch is checked against the queue.
-                store.forget_code(transfer.local, transfer.size);
+                // Decoded instructions are not checked against the DMA queue, so decode them again.
+                store.invalidate_decoded(transfer.local, transfer.size);
             }
             (TAG_MASK, _) => self.tag_mask = value,
             (TAG_UPDATE, UPDATE_WHEN_ALL_DONE) => {

@@ -42,13 +42,13 @@ fn span(start: impl Into<u64>, size: u32) -> Range<u64> {
     start..start + u64::from(size)
 }
 
-fn first_shared(a: Range<u64>, b: Range<u64>) -> Option<u64> {
+fn first_overlap(a: Range<u64>, b: Range<u64>) -> Option<u64> {
     let start = a.start.max(b.start);
     (start < a.end.min(b.end)).then_some(start)
 }
 
 impl Transfer {
-    fn check_shape(self, at: u32) -> Result<(), Fault> {
+    fn check_size_and_alignment(self, at: u32) -> Result<(), Fault> {
         let (transfer, local) = (self, u64::from(self.local));
         let alignment = match self.size {
             1 | 2 | 4 | 8 => u64::from(self.size),
@@ -66,8 +66,9 @@ impl Transfer {
 
     /// An address that both touch and at least one writes.
     fn race(self, other: Self) -> Option<u64> {
-        let local = first_shared(span(self.local, self.size), span(other.local, other.size));
-        let main = first_shared(span(self.effective, self.size), span(other.effective, other.size));
+        let local = first_overlap(span(self.local, self.size), span(other.local, other.size));
+        let main =
+            first_overlap(span(self.effective, self.size), span(other.effective, other.size));
         let local = local.filter(|_| !self.is_put || !other.is_put);
         local.or(main.filter(|_| self.is_put || other.is_put))
     }
@@ -116,7 +117,7 @@ impl Dma {
         memory: &mut MainStorage,
         cycle: u64,
     ) -> Result<(), Fault> {
-        transfer.check_shape(at)?;
+        transfer.check_size_and_alignment(at)?;
         memory.bytes_of(at, transfer)?;
         if self.queue.len() == QUEUE_DEPTH {
             return Err(Fault::QueueFull { at });
@@ -180,7 +181,7 @@ impl Dma {
             Access::Store => ("a store", 16),
         };
         for transfer in self.transfers().filter(|other| !other.is_put || access == Access::Store) {
-            let shared = first_shared(span(address, size), span(transfer.local, transfer.size));
+            let shared = first_overlap(span(address, size), span(transfer.local, transfer.size));
             if let Some(address) = shared {
                 return Err(Fault::InFlight { at, access: name, address, transfer });
             }

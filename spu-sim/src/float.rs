@@ -34,12 +34,12 @@ pub fn multiply_add(a: &Quad, b: &Quad, c: &Quad, result: &mut Quad) {
         doubtful |= u32::from((exponent == EXPONENT) | (on_an_edge & (a != 0) & (b != 0)));
     }
     if doubtful != 0 {
-        *result = multiply_add_anything(a, b, c);
+        *result = multiply_add_general(a, b, c);
     }
 }
 
 #[inline(never)]
-fn multiply_add_anything(a: &Quad, b: &Quad, c: &Quad) -> Quad {
+fn multiply_add_general(a: &Quad, b: &Quad, c: &Quad) -> Quad {
     from_fn(|i| narrow(add_toward_zero(widen(a[i]) * widen(b[i]), widen(c[i]))))
 }
 

@@ -1,6 +1,6 @@
 //! A strict, cycle-counting interpreter for the part of the Cell's SPU that the FIR program uses.
 //!
-//! What a real SPU might get away with by luck of timing is a [`Fault`] here. `docs/spu-sim.md`
+//! What a real SPU might get away with by luck of timing is a [`Fault`] here. `docs/ps3.md`
 //! states the model.
 
 #![forbid(unsafe_code)]

@@ -43,7 +43,7 @@ impl LocalStore {
 
     pub fn store(&mut self, address: u32, value: Quad) {
         self.quads[address as usize / 16] = value;
-        self.forget_code(address, 16);
+        self.invalidate_decoded(address, 16);
     }
 
     /// Copies bytes out. They must start on a quadword or lie within one.
@@ -60,11 +60,11 @@ impl LocalStore {
             merged[address as usize % 16..][..chunk.len()].copy_from_slice(chunk);
             *quad = from_bytes(merged);
         }
-        self.forget_code(address, bytes.len() as u32);
+        self.invalidate_decoded(address, bytes.len() as u32);
     }
 
     /// Makes the next fetch from these bytes decode them afresh.
-    pub fn forget_code(&mut self, address: u32, size: u32) {
+    pub fn invalidate_decoded(&mut self, address: u32, size: u32) {
         let words = self.slots_in(address / 4..(address + size).div_ceil(4));
         self.slots[words].iter_mut().for_each(|slot| slot.decoded = None);
     }
@@ -83,9 +83,9 @@ impl LocalStore {
         Ok(())
     }
 
-    /// The account of the instruction at `address`, which must have been decoded.
+    /// The profile of the instruction at `address`, which must have been decoded.
     #[inline(always)]
-    pub fn account(&mut self, address: u32) -> &mut Profile {
+    pub fn profile_at(&mut self, address: u32) -> &mut Profile {
         &mut self.slots[address as usize / 4].profile
     }
 

@@ -96,7 +96,7 @@ impl Spu {
         self.store.decode(self.counter)
     }
 
-    /// Where a load or store goes, if it may.
+    /// The address of a load or store, unless a DMA transfer is using it.
     #[inline(always)]
     fn locate(&self, access: Access, base: &Quad, offset: u32) -> Result<u32, Fault> {
         let address = data_address(base[0].wrapping_add(offset));
@@ -119,7 +119,7 @@ impl Spu {
         let (mut result, mut event) = ([0; 4], None);
         match op {
             Op::Fma => {
-                self.store.account(at).fmas += 1;
+                self.store.profile_at(at).fmas += 1;
                 multiply_add(a, b, c, &mut result);
             }
             Op::Fm => multiply_add(a, b, &[0; 4], &mut result),
@@ -156,7 +156,7 @@ impl Spu {
         self.counter = next;
         let before = self.cycles();
         self.pipeline.issue(instruction, cost, cycle);
-        self.store.account(at).cycles += self.cycles() - before;
+        self.store.profile_at(at).cycles += self.cycles() - before;
         Ok(event)
     }
 }

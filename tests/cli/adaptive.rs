@@ -30,3 +30,34 @@ fn adapting_goes_on_from_a_short_training_and_reports_its_curve() {
         String::from_utf8(folder.read("report.html")).unwrap().to_lowercase().contains("learning")
     );
 }
+
+const TRAIN: &str = "design --method nlms --taps 16 --force --train";
+
+/// `sweep.flac` is ffmpeg's lossless encoding of `sweep.wav`.
+fn folder_with_sweeps() -> Folder {
+    let folder = Folder::new();
+    folder.write("sweep.wav", include_bytes!("../fixtures/formats/sweep.wav"));
+    folder.write("sweep.flac", include_bytes!("../fixtures/formats/sweep.flac"));
+    folder
+}
+
+#[test]
+fn training_on_flac_gives_the_taps_of_the_same_audio_in_wav() {
+    let folder = folder_with_sweeps();
+    folder.ok(&format!("{TRAIN} sweep.wav -o from-wav.wav"));
+    folder.ok(&format!("{TRAIN} sweep.flac -o from-flac.wav"));
+    let taps: Taps = folder.read_wav("from-flac.wav");
+    assert!(taps.iter().flatten().any(|&tap| tap != 0.0));
+    assert_eq!(taps, folder.read_wav("from-wav.wav"));
+}
+
+#[test]
+fn unusable_training_audio_is_refused() {
+    let folder = folder_with_sweeps();
+    for name in ["sweep.wav", "sweep.flac"] {
+        let whole = folder.read(name);
+        folder.write("cut", &whole[..whole.len() * 3 / 4]);
+        folder.refused(&format!("{TRAIN} cut -o out.wav"), "--train cut: is cut short");
+        folder.refused(&format!("{TRAIN} {name} --rate 8000 -o out.wav"), "resample it");
+    }
+}

@@ -77,7 +77,8 @@ fn figures_on_a_toy_head_are_those_worked_out_by_hand() {
         ("delay", 2.0),
     ];
     assert_figures(filter, &expected, 1e-6);
-    assert!(filter["speakers"].is_null() && filter["declared_delay"].is_null());
+    assert!(filter["speakers"].is_null());
+    assert!(filter["declared_delay"].is_null());
 }
 
 #[test]
@@ -110,7 +111,8 @@ fn huangs_filters_have_the_published_figures_on_their_own_speakers() {
 
     let table = String::from_utf8(folder.run("analyze a.wav b.wav").stdout).unwrap();
     let row = table.lines().find(|line| line.starts_with("EN")).unwrap();
-    assert!(row.contains("0.078") && row.contains("0.045"), "{table}");
+    assert!(row.contains("0.078"), "{table}");
+    assert!(row.contains("0.045"), "{table}");
 }
 
 #[test]
@@ -123,7 +125,8 @@ fn a_recorded_head_is_used_and_can_be_replaced_once_it_has_gone() {
     std::fs::rename(folder.path("head.wav"), folder.path("moved.wav")).unwrap();
     folder.refused("analyze f.wav", "give --hrtf");
     let html = page(&folder, "f.wav --hrtf moved.wav");
-    assert!(html.contains("There is no map") && !html.contains("Map over"));
+    assert!(html.contains("There is no map"));
+    assert!(!html.contains("Map over"));
 }
 
 #[test]

@@ -50,8 +50,11 @@ fn the_demo_writes_two_equally_loud_pieces_and_keeps_foreign_files() {
     assert!(advice.contains("30 degrees"), "{advice}");
     let [plain, cancelled] = ["plain.wav", "cancelled.wav"].map(|name| folder.read_wav::<2>(name));
     let energy = |frames: &Frames| frames.as_flattened().iter().map(|x| x * x).sum::<f64>();
-    assert!(plain.len() > 5 * 44_100 && plain.len() == cancelled.len() && plain != cancelled);
-    assert!(energy(&plain) > 100.0 && (energy(&plain) / energy(&cancelled) - 1.0).abs() < 0.01);
+    assert!(plain.len() > 5 * 44_100);
+    assert_eq!(plain.len(), cancelled.len());
+    assert!(plain != cancelled);
+    assert!(energy(&plain) > 100.0);
+    assert!((energy(&plain) / energy(&cancelled) - 1.0).abs() < 0.01);
 
     // The cues: straight ahead, far left and far right.
     let [ahead, left, right] = [0, 70_560, 176_400].map(|start| {
@@ -60,7 +63,9 @@ fn the_demo_writes_two_equally_loud_pieces_and_keeps_foreign_files() {
         };
         10.0 * (ear(0) / ear(1)).log10()
     });
-    assert!(ahead.abs() < 0.01 && left > 3.0 && right < -3.0, "{ahead} {left} {right}");
+    assert!(ahead.abs() < 0.01, "{ahead} {left} {right}");
+    assert!(left > 3.0, "{ahead} {left} {right}");
+    assert!(right < -3.0, "{ahead} {left} {right}");
     folder.ok("render scene/scene.toml again.wav --for headphones --format f32");
     let again = folder.read_wav::<2>("again.wav");
     let gain = (energy(&plain) / energy(&again)).sqrt();

@@ -50,7 +50,8 @@ fn the_easyeffects_preset_names_its_response_and_leaves_it_alone() {
     assert_eq!(fs::read_dir(folder.path("out")).unwrap().count(), 3);
     let preset: Value = serde_json::from_slice(&folder.read("out/xtc-48000.json")).unwrap();
     let convolver = &preset["output"][preset["output"]["plugins_order"][0].as_str().unwrap()];
-    assert!(convolver["autogain"] == false && convolver["ir-width"] == 100);
+    assert_eq!(convolver["autogain"], false);
+    assert_eq!(convolver["ir-width"], 100);
     let spec = folder.spec(&format!("out/{}.irs", convolver["kernel-name"].as_str().unwrap()));
     assert_eq!((spec.channels, spec.sample_rate), (4, 48_000));
 }
@@ -83,7 +84,8 @@ fn it_warns_only_if_the_filter_can_clip() {
     // The left output sums to 1.5 + 0.5; no input's pair does.
     folder.write_wav("loud.wav", &[[1.5, 0.0, -0.5, 1.0]], 0);
     let said = folder.ok("export loud.wav --for ffmpeg -o loud");
-    assert!(said.contains("can clip") && said.matches("+6.0 dB").count() == 2, "{said}");
+    assert!(said.contains("can clip"), "{said}");
+    assert_eq!(said.matches("+6.0 dB").count(), 2, "{said}");
 }
 
 #[test]

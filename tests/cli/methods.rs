@@ -33,7 +33,8 @@ fn a_version_1_recursive_filter_runs_as_its_difference_equation() {
     folder.ok(&format!("process in.wav out.wav {run} --tail --align none"));
     let rung_out = folder.read_wav::<2>("out.wav");
     assert_close(&rung_out, &recursion(&input, rung_out.len() - 5000), 1e-14);
-    assert!(rung_out.len() > 5020 && rung_out.last().unwrap().iter().all(|x| x.abs() < 1e-9));
+    assert!(rung_out.len() > 5020);
+    assert!(rung_out.last().unwrap().iter().all(|x| x.abs() < 1e-9));
 }
 
 #[test]

@@ -10,8 +10,8 @@ use crate::simd::Vector;
 use std::sync::Arc;
 use xtc_shared::{AlignedBuf, Layout};
 
-/// Taps summed apart before they join the total. One long `f32` sum would lose 20 dB of
-/// accuracy at 65,536 taps; a short one also keeps its taps and input in the L1 cache.
+/// This many taps are summed separately and then added to the total. One long `f32` sum would lose
+/// 20 dB of accuracy at 65,536 taps, and a short one keeps its taps and input in the L1 cache.
 const PARTIAL_SUM: usize = 512;
 
 #[derive(Clone)]
@@ -21,15 +21,15 @@ pub(crate) struct Direct<V: Vector> {
 }
 
 impl<V: Vector> Direct<V> {
-    /// Vectors of output a channel that stay in registers, beside four taps and one input.
+    /// How many output vectors of each channel fit in registers, beside four taps and one input.
     const TILE: usize = if V::REGISTERS >= 32 { 8 } else { 4 };
 
     pub(crate) fn new([ll, lr, rl, rr]: [&[V::Real]; 4]) -> Self {
-        let weave = |to_left: &[V::Real], to_right: &[V::Real]| {
+        let interleave = |to_left: &[V::Real], to_right: &[V::Real]| {
             let taps = to_left.iter().zip(to_right).rev().map(|(&left, &right)| [left, right]);
             AlignedBuf::from_slice(&taps.collect::<Vec<_>>())
         };
-        Self { taps: Arc::new([weave(ll, lr), weave(rl, rr)]) }
+        Self { taps: Arc::new([interleave(ll, lr), interleave(rl, rr)]) }
     }
 
     #[inline(always)]
@@ -74,17 +74,17 @@ fn accumulate<V: Vector, const TILE: usize>(
             for index in 0..TILE + 1 {
                 let samples = V::load(&window[phase + index * lanes..]);
                 if index < TILE {
-                    weigh(&mut sums[index], samples, older);
+                    add_products(&mut sums[index], samples, older);
                 }
                 if index > 0 {
-                    weigh(&mut sums[index - 1], samples, newer);
+                    add_products(&mut sums[index - 1], samples, newer);
                 }
             }
         }
     }
     for (&tap, window) in taps[paired..].iter().zip(input[paired..].windows(TILE * lanes)) {
         for (index, sums) in sums.iter_mut().enumerate() {
-            weigh(sums, V::load(&window[index * lanes..]), splat(tap));
+            add_products(sums, V::load(&window[index * lanes..]), splat(tap));
         }
     }
 }
@@ -95,7 +95,7 @@ fn splat<V: Vector>([left, right]: [V::Real; 2]) -> [V; 2] {
 }
 
 #[inline(always)]
-fn weigh<V: Vector>(sums: &mut [V; 2], samples: V, weights: [V; 2]) {
+fn add_products<V: Vector>(sums: &mut [V; 2], samples: V, weights: [V; 2]) {
     *sums = [samples.mul_add(weights[0], sums[0]), samples.mul_add(weights[1], sums[1])];
 }
 

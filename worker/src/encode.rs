@@ -105,7 +105,7 @@ fn scale_and_dither<V: Vector>(
         move || {
             let step = V::Real::from_f64(1.0 / 65_536.0);
             for (offset, (left, right)) in left.iter_mut().zip(right).enumerate() {
-                let bits = scramble(position + offset as u64);
+                let bits = splitmix64(position + offset as u64);
                 for (sample, bits) in [(left, bits as u32), (right, (bits >> 32) as u32)] {
                     let noise = V::Real::from_i32((bits >> 16) as i32 - (bits & 0xFFFF) as i32);
                     *sample = V::guard(*sample * scale) + noise * step;
@@ -117,7 +117,7 @@ fn scale_and_dither<V: Vector>(
 
 /// Output number `index` of the SplitMix64 generator.
 #[inline(always)]
-fn scramble(index: u64) -> u64 {
+fn splitmix64(index: u64) -> u64 {
     let mut bits = (index + 1).wrapping_mul(0x9E37_79B9_7F4A_7C15);
     for (shift, factor) in [(30, 0xBF58_476D_1CE4_E5B9), (27, 0x94D0_49BB_1331_11EB)] {
         bits = (bits ^ bits >> shift).wrapping_mul(factor);

@@ -4,6 +4,7 @@
 //! Internal to xtc: programs should use the `xtc` crate, whose interface is stable.
 
 pub mod adaptive;
+mod codec;
 mod decode;
 mod direct;
 mod encode;
@@ -13,18 +14,23 @@ mod fft;
 mod peak;
 mod pipeline;
 mod plan;
+mod real_fft;
 mod recursive;
 mod simd;
 mod stateful;
 mod streaming;
 mod weighted;
 
+pub use codec::Sample;
 pub use error::WorkError;
-pub use exact::mend_first_frames;
+pub use exact::clear_initial_negative_zeros;
+#[doc(hidden)]
+pub use exact::clear_initial_negative_zeros as mend_first_frames;
 pub use fft::{Mix, mixer};
 pub use peak::fma_burst;
 pub use pipeline::{Convolve, Pipeline, Worker};
 pub use plan::{Kernel, Plan, convolver};
+pub use real_fft::RealFft;
 pub use recursive::Recursion;
 pub use simd::{Isa, Real, Simd, UnsupportedSimd};
 pub use stateful::LearnerSlot;

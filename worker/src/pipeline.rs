@@ -1,13 +1,12 @@
 //! A worker's job: decode, convolve and encode a block, a cache-sized chunk at a time.
 
 use crate::WorkError;
-use crate::decode::decode;
-use crate::encode::encode;
-use crate::simd::{Generic, Isa, Real, Vector};
+use crate::codec::{Codec, Sample};
+use crate::simd::{Isa, Real};
 use std::time::Duration;
-use xtc_shared::{AlignedBuf, Block, Layout, Levels, SampleFormat, StreamSpec};
+use xtc_shared::{AlignedBuf, Block, Layout, Levels, StreamSpec};
 
-/// Whatever computes blocks: the end of a back end that the scheduler sees.
+/// Computes blocks. Each back end gives the scheduler one of these for each thread.
 pub trait Worker {
     /// Fills the block's output from its input.
     fn process(&mut self, block: &mut Block) -> Result<Levels, WorkError>;
@@ -23,7 +22,7 @@ pub trait Convolve<T> {
     /// The history and grid that it needs.
     fn layout(&self) -> Layout;
 
-    /// How many frames it likes to be given at once; a multiple of the grid.
+    /// How many frames it is fastest to give it at once. This is a multiple of the grid.
     fn chunk(&self) -> usize {
         2048usize.next_multiple_of(self.layout().grid)
     }
@@ -44,23 +43,6 @@ pub trait Convolve<T> {
     }
 }
 
-type Rows<'a, T> = [&'a mut [T]; 2];
-
-struct Codec<T> {
-    decode: fn(SampleFormat, &[u8], Rows<T>) -> bool,
-    encode: fn(&StreamSpec, u64, Rows<T>, &mut [u8]) -> Levels,
-}
-
-struct ChooseCodec;
-
-impl<T> Generic<T> for ChooseCodec {
-    type Output = Codec<T>;
-
-    fn with<V: Vector<Real = T>>(self) -> Codec<T> {
-        Codec { decode: decode::<V>, encode: encode::<V> }
-    }
-}
-
 /// Wraps a kernel in sample conversion.
 pub struct Pipeline<T> {
     kernel: Box<dyn Convolve<T>>,
@@ -70,12 +52,12 @@ pub struct Pipeline<T> {
     output: [AlignedBuf<T>; 2],
 }
 
-impl<T: Real> Pipeline<T> {
+impl<T: Sample> Pipeline<T> {
     /// A pipeline that converts samples with `isa`.
     pub fn new(kernel: Box<dyn Convolve<T>>, isa: Isa, spec: StreamSpec) -> Self {
         let rows = |frames| [AlignedBuf::zeroed(frames), AlignedBuf::zeroed(frames)];
         Self {
-            codec: isa.dispatch(ChooseCodec),
+            codec: T::codec(isa),
             spec,
             input: rows(kernel.layout().history + kernel.chunk()),
             output: rows(kernel.chunk()),
@@ -97,7 +79,7 @@ impl<T: Real> Pipeline<T> {
     }
 }
 
-impl<T: Real> Worker for Pipeline<T> {
+impl<T: Sample> Worker for Pipeline<T> {
     fn process(&mut self, block: &mut Block) -> Result<Levels, WorkError> {
         let (job, chunk) = (block.job, self.kernel.chunk());
         let span = job.span(self.kernel.layout());

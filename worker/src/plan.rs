@@ -2,8 +2,9 @@
 
 use crate::Recursion;
 use crate::adaptive::Learner;
+use crate::codec::Sample;
 use crate::direct::Direct;
-use crate::exact::{Filtered, Reference};
+use crate::exact::{CheckedFft, Reference};
 use crate::fft::OverlapSave;
 use crate::pipeline::{Convolve, Pipeline, Worker};
 use crate::simd::{Generic, Isa, Real, Vector};
@@ -27,11 +28,11 @@ xtc_shared::named_enum! {
 
 impl Kernel {
     /// The longest filter for which the direct kernel is the faster.
-    const DIRECT_WINS_UP_TO: usize = 16;
+    const MAX_DIRECT_TAPS: usize = 16;
 
     fn resolve(self, taps: usize) -> Self {
         match self {
-            Self::Auto if taps <= Self::DIRECT_WINS_UP_TO => Self::Direct,
+            Self::Auto if taps <= Self::MAX_DIRECT_TAPS => Self::Direct,
             Self::Auto => Self::Fft,
             chosen => chosen,
         }
@@ -50,7 +51,7 @@ impl Plan {
     /// Prepares `matrix` in single precision.
     pub fn new(matrix: &FilterMatrix, kernel: Kernel, isa: Isa) -> Self {
         let kernel = kernel.resolve(matrix.taps());
-        Self::with(kernel, isa, isa.dispatch(Fast { matrix, kernel }))
+        Self::from_prepared(kernel, isa, isa.dispatch(Fast { matrix, kernel }))
     }
 
     /// Prepares `matrix` so that undithered `output` samples equal the reference bit for bit.
@@ -59,15 +60,18 @@ impl Plan {
             SampleFormat::F64 => Kernel::Direct,
             _ => kernel.resolve(matrix.taps()),
         };
-        Self::with(kernel, isa, isa.dispatch(Exact { matrix, kernel, output }))
+        Self::from_prepared(kernel, isa, isa.dispatch(Exact { matrix, kernel, output }))
     }
 
     /// Prepares a recursive filter.
     pub fn recursive(recursion: Recursion, isa: Isa) -> Self {
-        Self { has_state: true, ..Self::with(Kernel::Direct, isa, Prepared::cloning(recursion)) }
+        Self {
+            has_state: true,
+            ..Self::from_prepared(Kernel::Direct, isa, Prepared::cloning(recursion))
+        }
     }
 
-    /// Prepares a filter that learns, from `taps` on, afresh in each pass.
+    /// Prepares a filter that learns, and that starts from `taps` in each pass.
     pub fn adaptive(
         adaptation: Adaptation,
         taps: FilterMatrix,
@@ -80,7 +84,7 @@ impl Plan {
             Box::new(Learning(slot.clone()))
         });
         let prepared = Prepared { layout: stateful::LAYOUT, copy };
-        Self { has_state: true, ..Self::with(Kernel::Direct, isa, prepared) }
+        Self { has_state: true, ..Self::from_prepared(Kernel::Direct, isa, prepared) }
     }
 
     /// Whether blocks must go to one worker, in order.
@@ -88,7 +92,7 @@ impl Plan {
         self.has_state
     }
 
-    fn with<T: Real>(kernel: Kernel, isa: Isa, prepared: Prepared<T>) -> Self {
+    fn from_prepared<T: Sample>(kernel: Kernel, isa: Isa, prepared: Prepared<T>) -> Self {
         let Prepared { layout, copy } = prepared;
         let start = move |spec| Box::new(Pipeline::new(copy(&spec), isa, spec)) as Box<dyn Worker>;
         Self { kernel, layout, has_state: false, start: Box::new(start) }
@@ -119,7 +123,7 @@ pub fn convolver(matrix: &FilterMatrix, kernel: Kernel, isa: Isa) -> Box<dyn Con
 
 type MakeCopy<T> = dyn Fn(&StreamSpec) -> Box<dyn Convolve<T>> + Send + Sync;
 
-/// A kernel whose copies, one a worker, share its tables.
+/// A kernel and the means to copy it for each worker. The copies share its tables.
 struct Prepared<T> {
     layout: Layout,
     copy: Box<MakeCopy<T>>,
@@ -168,7 +172,10 @@ impl Generic<f64> for Exact<'_> {
     fn with<V: Vector<Real = f64>>(self) -> Self::Output {
         match self.kernel {
             Kernel::Direct => Prepared::cloning(Reference::<V>::new(self.matrix, self.output)),
-            _ => Prepared::new(Filtered::<V>::new(self.matrix, self.output), Filtered::for_stream),
+            _ => Prepared::new(
+                CheckedFft::<V>::new(self.matrix, self.output),
+                CheckedFft::for_stream,
+            ),
         }
     }
 }

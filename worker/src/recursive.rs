@@ -55,7 +55,8 @@ impl Recursion {
             y[path] = if value.abs() < self.floor { 0.0 } else { value };
         }
         for delay in 0..last {
-            let ((b, a), mut next) = (sections[delay + 1], state[delay + 1]);
+            let (b, a) = sections[delay + 1];
+            let mut next = state[delay + 1];
             for path in 0..4 {
                 next[path] =
                     V::guard(V::guard(next[path] - times(a, y[path])) + times(b[path], x[path]));

@@ -43,6 +43,6 @@ impl Convolve<f64> for Learning {
     ) -> Result<(), WorkError> {
         let mut slot = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         let learner = slot.as_mut().ok_or_else(|| WorkError::Failed("it has no filter".into()))?;
-        learner.process(input, output).map_err(|error| WorkError::Diverged(error.to_string()))
+        Ok(learner.process(input, output)?)
     }
 }

@@ -25,7 +25,7 @@ impl Generic<f32> for Sum<'_> {
         V::enter(
             #[inline(always)]
             || {
-                // Four vectors at once share the bounds checks, and their sums need not wait.
+                // Four vectors at once share the bounds checks, and their additions can overlap.
                 let wide = sums.len() / (4 * V::LANES) * 4 * V::LANES;
                 for at in (0..wide).step_by(4 * V::LANES) {
                     sum::<V, 4>(&terms, at, sums);

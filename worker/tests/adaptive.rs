@@ -148,7 +148,8 @@ fn every_rule_approaches_least_squares() {
             assert!((1.0..allowed).contains(&excess), "{algorithm}, pole {pole}: {excess}");
             let curve = learner.curve();
             let last = curve[curve.len() - 1];
-            assert!((64..=128).contains(&curve.len()) && last[0] == 120_000.0);
+            assert!((64..=128).contains(&curve.len()));
+            assert_eq!(last[0], 120_000.0);
             assert!(last[1] < -10.0, "{algorithm}: {curve:?}");
         }
     }
@@ -177,14 +178,15 @@ fn neither_cuts_nor_instruction_sets_matter() {
 }
 
 #[test]
-fn divergence_names_the_option_and_silences_the_output() {
+fn divergence_names_the_setting_and_silences_the_output() {
     let input = noise(2000, 0.0);
     for &algorithm in Algorithm::ALL {
         let settings = Adaptation { mu: 50.0, forgetting: 1e-300, ..adaptation(algorithm) };
         let mut learner = blank(&settings, Isa::best());
         let [mut left, mut right] = input.clone();
         let error = learner.process([&input[0], &input[1]], [&mut left, &mut right]).unwrap_err();
-        let option = if algorithm == Algorithm::Rls { "--forgetting " } else { "--mu 50:" };
+        let option =
+            if algorithm == Algorithm::Rls { "forgetting factor " } else { "step size 50:" };
         assert!(error.to_string().starts_with(option), "{error}");
         assert!(left.iter().chain(&right).all(|sample| sample.is_finite()));
         assert_eq!([left[1999], right[1999]], [0.0; 2]);

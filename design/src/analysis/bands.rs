@@ -6,8 +6,8 @@ use super::{decibels, far, mean, near};
 use crate::matrix::Matrix;
 
 /// The published tables use this many points, and it resolves the lowest band up to 48 kHz.
-const LEAST_POINTS: usize = 8192;
-/// Of the lower rate. Above this, a resampled response no longer is what was measured.
+const MIN_POINTS: usize = 8192;
+/// Above this share of the lower rate, resampling has changed the measured response.
 const RESAMPLED_TOP: f64 = 0.445;
 
 /// Third-octave bands, counted from the one at 1 kHz: 250 Hz to 6.3 kHz.
@@ -27,7 +27,7 @@ pub(super) struct Grid {
 impl Grid {
     /// At least `frames` points at `rate`, for responses of which some came from `other_rate`.
     pub fn new(frames: usize, rate: u32, other_rate: u32) -> Self {
-        let least = LEAST_POINTS * rate.div_ceil(48_000) as usize;
+        let least = MIN_POINTS * rate.div_ceil(48_000) as usize;
         let share = if rate == other_rate { 0.5 } else { RESAMPLED_TOP };
         let top = share * f64::from(rate.min(other_rate));
         Self { size: frames.max(least).next_power_of_two(), rate, top }

@@ -4,7 +4,7 @@ use super::{Analysis, far, near};
 use crate::matrix::Matrix;
 
 const LOWEST_HERTZ: f64 = 40.0;
-const POINTS_AN_OCTAVE: f64 = 24.0;
+const POINTS_PER_OCTAVE: f64 = 24.0;
 /// The width of the band that each point is the mean power of.
 const SMOOTHING_OCTAVES: f64 = 1.0 / 12.0;
 /// A longer impulse response is drawn by the extremes of this many stretches.
@@ -13,7 +13,7 @@ const STRETCHES: usize = 800;
 /// Points as x and y.
 pub type Curve = Vec<[f64; 2]>;
 
-/// What the report plots. Fours are in the order LL, LR, RL, RR, input first.
+/// What the report plots. Arrays of four are in the order LL, LR, RL, RR, input first.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Curves {
@@ -53,7 +53,7 @@ impl Analysis {
     }
 
     fn spectrum(&self, power: impl Fn(usize) -> f64) -> Curve {
-        let centres = (0..).map(|step| LOWEST_HERTZ * (f64::from(step) / POINTS_AN_OCTAVE).exp2());
+        let centres = (0..).map(|step| LOWEST_HERTZ * (f64::from(step) / POINTS_PER_OCTAVE).exp2());
         let point = |hertz| Some([hertz, self.grid.level(hertz, SMOOTHING_OCTAVES, &power)?]);
         centres.take_while(|&hertz| hertz <= self.grid.top).filter_map(point).collect()
     }

@@ -7,7 +7,7 @@ use super::{Analysis, decibels, far, mean, near, product};
 use crate::matrix::{Matrix, to_bins};
 use crate::spectrum::{Complex, Transform};
 
-/// The band of CHSP and PE, in Hz.
+/// The band of the channel separation (CHSP) and the performance error (PE), in Hz.
 const INDEX_BAND: [f64; 2] = [200.0, 8000.0];
 
 /// A figure for a signal on the left input, on the right input, and the mean of the two.
@@ -75,8 +75,8 @@ impl Analysis {
         let Self { grid, ears, plain, .. } = self;
         let arrival = self.arrival();
         let delay = self.declared_delay.unwrap_or(arrival);
-        let (all, index_band) =
-            (&ears[grid.all()], &ears[grid.between(INDEX_BAND[0], INDEX_BAND[1])]);
+        let all = &ears[grid.all()];
+        let index_band = &ears[grid.between(INDEX_BAND[0], INDEX_BAND[1])];
         let da = |input| energy_ratio(&self.heard, input);
         let ei = |bins: &[Matrix], input| {
             deviation(
@@ -133,8 +133,8 @@ impl Analysis {
     }
 
     fn side_colour(&self, input: usize) -> f64 {
-        let (with, without) =
-            (|bin| near(&self.ears[bin], input), |bin| near(&self.plain[bin], input));
+        let with = |bin| near(&self.ears[bin], input);
+        let without = |bin| near(&self.plain[bin], input);
         deviation(&self.grid.band_ratios(COLOUR_BANDS, with, without))
     }
 }

@@ -20,7 +20,7 @@ use crate::spectrum::Transform;
 use crate::{DesignError, DesignOptions, Head};
 use bands::Grid;
 
-/// A filter in front of a head.
+/// A filter's effect at the ears of one head.
 pub struct Analysis {
     head: Head,
     speakers: [Direction; 2],
@@ -39,7 +39,7 @@ pub struct Analysis {
 }
 
 impl Analysis {
-    /// Plays `filter` to the head, speakers and elevation of `options`; the rest is ignored.
+    /// Analyses `filter` for the head, speakers and elevation of `options`; the rest is ignored.
     pub fn new(filter: &Filter, options: &DesignOptions) -> Result<Self, DesignError> {
         let speakers = options.speakers.directions(options.elevation)?;
         let head = options.head.clone();
@@ -47,7 +47,8 @@ impl Analysis {
         let taps = filter.impulse_response().responses().map(<[f64]>::to_vec);
         let grid = Grid::new(taps[0].len() + plant.taps(), filter.rate(), head.set().rate());
         let transform = Transform::new(grid.size);
-        let (plain, canceller) = (plant.bins(&transform), to_bins(&transform, &taps, 0));
+        let plain = plant.bins(&transform);
+        let canceller = to_bins(&transform, &taps, 0);
         let ears = product(&plain, &canceller);
         let mut heard = to_responses(&transform, &ears, plant.origin);
         heard.iter_mut().for_each(|path| path.truncate(taps[0].len() + plant.taps() - 1));
@@ -70,13 +71,14 @@ impl Analysis {
     pub fn notes(&self) -> Vec<String> {
         let set = self.head.set();
         let speakers = self.speakers.iter().filter(|_| set.has_directions());
-        speakers.filter_map(|&speaker| set.coverage_note(speaker)).collect()
+        let warnings = speakers.filter_map(|&speaker| set.coverage_warning(speaker));
+        warnings.map(|warning| warning.to_string()).collect()
     }
 
     /// The frame at which the near ears hear the most.
     fn arrival(&self) -> usize {
         let power = |index: usize| self.heard[0][index].powi(2) + self.heard[3][index].powi(2);
-        // Reversed, so that the first of equals wins.
+        // Reversed, so that the earliest of equal peaks is chosen.
         let frames = (self.plant.origin..self.heard[0].len()).rev();
         frames.max_by(|&a, &b| power(a).total_cmp(&power(b))).map_or(0, |at| at - self.plant.origin)
     }

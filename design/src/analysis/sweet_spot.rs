@@ -28,7 +28,7 @@ impl Pose {
         let [front, left, up] = to_cartesian([direction.azimuth, direction.elevation, distance]);
         let [azimuth, elevation, distance] =
             to_spherical([front - self.forward, left - self.left, up]);
-        // Without the rounding, a measured direction would be missed by a hair and interpolated.
+        // Without the rounding, a measured direction would be just missed, and interpolated.
         let [azimuth, elevation] = [azimuth, elevation].map(|angle| (angle * 1e6).round() / 1e6);
         (Direction { azimuth, elevation }.after_turn(self.turn), distance)
     }
@@ -65,7 +65,8 @@ impl SweetSpot<'_> {
     pub fn separation(&self, pose: Pose) -> f64 {
         let seen = self.analysis.speakers.map(|speaker| pose.sees(speaker, self.distance));
         let [(left, to_left), (right, to_right)] = seen;
-        // What both speakers share cannot change a ratio, so the right one takes the difference.
+        // A delay or gain that both speakers share cannot change the separation, so only their
+        // difference is applied, to the right speaker.
         let lag = (to_right - to_left) / SPEED_OF_SOUND * f64::from(self.grid.rate);
         let plant = Plant::new(self.analysis.head.set(), [left, right]).bins(&self.transform);
         let at_ears = |(bin, (mut plant, &canceller)): (usize, (Matrix, &Matrix))| {

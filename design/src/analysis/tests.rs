@@ -12,12 +12,15 @@ fn a_head_that_steps_in_front_of_a_speaker_sees_it_dead_ahead() {
     let pose = Pose { left: 1.0, forward: 3f64.sqrt() - 1.0, turn: 10.0 };
     let [left, right] =
         [30.0, -30.0].map(|azimuth| pose.sees(Direction { azimuth, elevation: 0.0 }, 2.0));
-    assert!(left.0.azimuth == -10.0 && (left.1 - 1.0).abs() < 1e-12);
-    assert!((right.0.azimuth + 73.434_949).abs() < 1e-5 && (right.1 - 5f64.sqrt()).abs() < 1e-12);
+    assert_eq!(left.0.azimuth, -10.0);
+    assert!((left.1 - 1.0).abs() < 1e-12);
+    assert!((right.0.azimuth + 73.434_949).abs() < 1e-5);
+    assert!((right.1 - 5f64.sqrt()).abs() < 1e-12);
 
     let raised = Direction { azimuth: 0.0, elevation: 30.0 };
     let (seen, distance) = Pose { left: 0.0, turn: 0.0, ..pose }.sees(raised, 2.0);
-    assert!(seen.elevation == 45.0 && (distance - 2f64.sqrt()).abs() < 1e-12);
+    assert_eq!(seen.elevation, 45.0);
+    assert!((distance - 2f64.sqrt()).abs() < 1e-12);
 }
 
 #[test]

@@ -2,9 +2,9 @@
 
 use xtc_shared::Filter;
 
+use super::error::ExportError;
 use super::folder::Folder;
 use super::{Export, for_routes, list_rates};
-use crate::DesignError;
 
 const CONFIG: &str = "camilladsp.yml";
 
@@ -12,7 +12,7 @@ pub(super) fn add(
     export: &mut Export,
     filters: &[Filter],
     folder: &Folder,
-) -> Result<(), DesignError> {
+) -> Result<(), ExportError> {
     folder.forbid("$samplerate$")?;
     folder.forbid("$channels$")?;
     for filter in filters {

@@ -2,9 +2,9 @@
 
 use xtc_shared::Filter;
 
+use super::error::ExportError;
 use super::folder::Folder;
 use super::{Export, file_name};
-use crate::DesignError;
 
 /// `headphone` is preferred because the level of `afir` depends on ffmpeg's version, but it does
 /// not partition a long filter.
@@ -15,12 +15,10 @@ pub(super) fn add(
     export: &mut Export,
     filter: &Filter,
     folder: &Folder,
-) -> Result<(), DesignError> {
+) -> Result<(), ExportError> {
     let (rate, taps) = (filter.rate(), filter.matrix().taps());
     if taps > MAX_AFIR_SECONDS * rate as usize {
-        return Err(DesignError::Failed(format!(
-            "--for ffmpeg takes a filter of up to {MAX_AFIR_SECONDS} s; use a shorter one"
-        )));
+        return Err(ExportError::TooLongForFfmpeg { seconds: MAX_AFIR_SECONDS });
     }
     let convolution = if taps <= MAX_HEADPHONE_TAPS {
         // It takes off 3 dB for each input channel.

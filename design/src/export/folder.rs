@@ -3,7 +3,7 @@
 use std::path::{self, Path, PathBuf};
 
 use super::Target;
-use crate::DesignError;
+use super::error::{ExportError, PathProblem};
 
 /// An absolute path that is one line of UTF-8.
 pub(super) struct Folder {
@@ -12,16 +12,17 @@ pub(super) struct Folder {
 }
 
 impl Folder {
-    pub fn new(given: &Path, target: Target) -> Result<Self, DesignError> {
-        let path = path::absolute(given).map_err(|error| {
-            DesignError::Failed(format!("-o {}: {error}; name a folder", given.display()))
-        })?;
+    pub fn new(given: &Path, target: Target) -> Result<Self, ExportError> {
+        let path = path::absolute(given)
+            .map_err(|error| ExportError::NoFolder { path: given.to_owned(), error })?;
         let folder = Self { path, target };
         // YAML takes the two Unicode separators for line breaks.
         let breaks = |letter: char| letter.is_control() || "\u{2028}\u{2029}".contains(letter);
         match folder.path.to_str() {
-            None => Err(folder.refuse("that is not UTF-8")),
-            Some(text) if text.contains(breaks) => Err(folder.refuse("with a control character")),
+            None => Err(folder.refuse(PathProblem::NotUtf8)),
+            Some(text) if text.contains(breaks) => {
+                Err(folder.refuse(PathProblem::ControlCharacter))
+            }
             Some(_) => Ok(folder),
         }
     }
@@ -55,18 +56,15 @@ impl Folder {
     }
 
     /// Refuses a path that holds `text`, for which the target has no escape.
-    pub fn forbid(&self, text: &str) -> Result<(), DesignError> {
+    pub fn forbid(&self, text: &'static str) -> Result<(), ExportError> {
         match self.path().contains(text) {
-            true => Err(self.refuse(&format!("with {text:?} in it"))),
+            true => Err(self.refuse(PathProblem::Contains(text))),
             false => Ok(()),
         }
     }
 
-    pub fn refuse(&self, kind: &str) -> DesignError {
-        let (path, target) = (self.path(), self.target);
-        DesignError::Failed(format!(
-            "{path}: the {target} export cannot name a path {kind}; give -o another folder"
-        ))
+    pub fn refuse(&self, problem: PathProblem) -> ExportError {
+        ExportError::UnusablePath { path: self.path.clone(), target: self.target, problem }
     }
 }
 

@@ -2,22 +2,22 @@
 
 use xtc_shared::Filter;
 
+use super::error::{ExportError, PathProblem};
 use super::folder::Folder;
 use super::{Export, file_name, for_routes};
-use crate::DesignError;
 
 const PARTITION: usize = 256;
-/// It reads each line into 1024 bytes.
+/// jconvolver reads each line of its config into 1024 bytes.
 const MAX_PATH_BYTES: usize = 980;
 
 pub(super) fn add(
     export: &mut Export,
     filter: &Filter,
     folder: &Folder,
-) -> Result<(), DesignError> {
+) -> Result<(), ExportError> {
     let wav = folder.escaped(&export.add_wav(filter), &['\\', '"', '\'']);
     if wav.len() > MAX_PATH_BYTES {
-        return Err(folder.refuse(&format!("of over {MAX_PATH_BYTES} bytes")));
+        return Err(folder.refuse(PathProblem::TooLong(MAX_PATH_BYTES)));
     }
     let routes = for_routes(|channel, _, input, output| {
         format!("/impulse/read {} {} 1 0 0 0 {} {wav}\n", input + 1, output + 1, channel + 1)

@@ -2,9 +2,9 @@
 
 use xtc_shared::Filter;
 
+use super::error::ExportError;
 use super::folder::Folder;
 use super::{Export, file_name, list_rates};
-use crate::DesignError;
 
 const FUNCTION: &str = "function [y, delay] = xtc_apply(x, rate)
 %XTC_APPLY Cancel crosstalk in X, which has a column for each of left and right.
@@ -29,7 +29,7 @@ pub(super) fn add(
     original: &Filter,
     filters: &[Filter],
     folder: &Folder,
-) -> Result<(), DesignError> {
+) -> Result<(), ExportError> {
     // addpath would take it for two folders.
     folder.forbid(if cfg!(windows) { ";" } else { ":" })?;
     for fir in filters {

@@ -4,6 +4,7 @@ mod brutefir;
 mod camilladsp;
 mod easyeffects;
 mod equalizer_apo;
+mod error;
 mod ffmpeg;
 mod folder;
 mod headroom;
@@ -19,8 +20,8 @@ use xtc_files::encode_filter;
 use xtc_shared::limits::RATES;
 use xtc_shared::{Filter, named_enum};
 
-use crate::DesignError;
 use crate::error::check_range;
+pub use error::{ExportError, PathProblem};
 use folder::Folder;
 pub use rate::resample_filter;
 
@@ -46,7 +47,7 @@ named_enum! {
     }
 }
 
-/// All files are open at once until the last is whole.
+/// The command keeps every file open until the last is written, so their number needs a limit.
 const MAX_RATES: usize = 16;
 /// The four responses in file order: a name, the input and the output.
 const ROUTES: [(&str, usize, usize); 4] = [("LL", 0, 0), ("LR", 0, 1), ("RL", 1, 0), ("RR", 1, 1)];
@@ -83,7 +84,7 @@ pub fn export(
     target: Target,
     folder: &Path,
     rates: &[u32],
-) -> Result<Export, DesignError> {
+) -> Result<Export, ExportError> {
     let folder = Folder::new(folder, target)?;
     let rates = choose_rates(filter, target, rates)?;
     let filters = rates.into_iter().map(|rate| rate::fir_at(filter, rate));
@@ -91,7 +92,8 @@ pub fn export(
 
     let mut export = Export::default();
     export.notes.extend(headroom::warning(&filters[0]));
-    let (out, folder, mut each) = (&mut export, &folder, filters.iter());
+    let (out, folder) = (&mut export, &folder);
+    let mut each = filters.iter();
     match target {
         Target::BruteFir => each.for_each(|filter| brutefir::add(out, filter, folder)),
         Target::Jconvolver => each.try_for_each(|filter| jconvolver::add(out, filter, folder))?,
@@ -108,7 +110,7 @@ pub fn export(
 }
 
 /// Each rate once: the filter's own first, if it is among them, and then the rest in order.
-fn choose_rates(filter: &Filter, target: Target, given: &[u32]) -> Result<Vec<u32>, DesignError> {
+fn choose_rates(filter: &Filter, target: Target, given: &[u32]) -> Result<Vec<u32>, ExportError> {
     let likely: &[u32] = match target {
         Target::CamillaDsp | Target::EqualizerApo => {
             &[44_100, 48_000, 88_200, 96_000, 176_400, 192_000]
@@ -121,10 +123,7 @@ fn choose_rates(filter: &Filter, target: Target, given: &[u32]) -> Result<Vec<u3
         _ => given.iter().copied().collect(),
     };
     if rates.len() > MAX_RATES {
-        let count = rates.len();
-        return Err(DesignError::Failed(format!(
-            "--rates names {count} rates; give at most {MAX_RATES}"
-        )));
+        return Err(ExportError::TooManyRates { count: rates.len(), limit: MAX_RATES });
     }
     let checked = rates.into_iter().map(|rate| check_range("--rates", rate, RATES, "Hz"));
     let mut rates = checked.collect::<Result<Vec<_>, _>>()?;

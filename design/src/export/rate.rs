@@ -7,7 +7,7 @@ use crate::DesignError;
 use crate::error::check_rate;
 use crate::resample::Timed;
 
-/// How much dropping the lead-in may change the response at any frequency, of the largest tap.
+/// Dropping the lead-in may change the response at any frequency by this share of the largest tap.
 const NEGLIGIBLE: f64 = 1e-4;
 
 /// The filter for audio at `rate`, with the same gain, and the same timing once its declared delay
@@ -15,6 +15,22 @@ const NEGLIGIBLE: f64 = 1e-4;
 ///
 /// The declared delay becomes the nearest whole frame. A filter that starts loudly rings before
 /// its first tap; that ringing is kept, and added to the declared delay.
+///
+/// # Errors
+///
+/// [`DesignError::Rate`] if `rate` is past its limit, and [`DesignError::Failed`] if the result
+/// would have more than 2^20 taps.
+///
+/// # Examples
+///
+/// ```
+/// # mod xtc { pub use xtc_design::{*, export::resample_filter}; }
+/// let filter = xtc::design(&xtc::DesignOptions::default(), 44_100)?.filter;
+/// let doubled = xtc::resample_filter(&filter, 88_200)?;
+/// assert_eq!(doubled.rate(), 88_200);
+/// assert!(xtc::resample_filter(&filter, 100).is_err());
+/// # Ok::<(), xtc::DesignError>(())
+/// ```
 pub fn resample_filter(filter: &Filter, rate: u32) -> Result<Filter, DesignError> {
     if rate == filter.rate() { Ok(filter.clone()) } else { fir_at(filter, rate) }
 }
@@ -119,6 +135,7 @@ mod tests {
     fn a_result_past_the_limit_is_refused() {
         let long = filter([(); 4].map(|()| vec![0.0; 61_000]));
         let error = resample_filter(&long, 768_000).unwrap_err().to_string();
-        assert!(error.contains("768000 Hz") && error.contains("1048576"), "{error}");
+        assert!(error.contains("768000 Hz"), "{error}");
+        assert!(error.contains("1048576"), "{error}");
     }
 }

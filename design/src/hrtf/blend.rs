@@ -10,14 +10,15 @@
 use super::arrival::{frames, gate, holds_room, onset, peak_from_middle};
 use crate::spectrum::{Complex, ThirdOctaves, Transform};
 
-/// Points a frame at which the cross-correlation is searched.
+/// How many points in each frame the cross-correlation is searched at.
 const OVERSAMPLING: usize = 4;
-/// In a room only this many seconds are correlated, lest a reflection pass for the arrival.
+/// In a room only this many seconds are correlated, so that no reflection is taken for the
+/// direct sound.
 pub(super) const DIRECT_SECONDS: f64 = 0.003;
-/// A smoothed correction falls a little short, and is made this many times.
+/// One smoothed correction leaves some error, so it is repeated this many times.
 const ROUNDS: usize = 8;
 /// The most by which one round changes the power, either way.
-const MOST_CORRECTION: f64 = 2.0;
+const MAX_CORRECTION: f64 = 2.0;
 
 pub(super) struct Blender {
     /// Twice as long as a response, so that nothing wraps around.
@@ -47,8 +48,8 @@ impl Blender {
         let lag = self.lag(first, second);
         let [early, late] = [(0, share, 1.0 - share), (1, share - 1.0, share)].map(
             |(index, shift, weight): (usize, f64, f64)| {
-                let turns = self.padded.delays(shift * lag);
-                spectra[index].iter().zip(turns).map(move |(bin, turn)| bin * turn * weight)
+                let phasors = self.padded.delays(shift * lag);
+                spectra[index].iter().zip(phasors).map(move |(bin, phasor)| bin * phasor * weight)
             },
         );
         let mut bins: Vec<_> = early.zip(late).map(|(early, late)| early + late).collect();
@@ -69,11 +70,11 @@ impl Blender {
             let found =
                 self.bands.means(bins.iter().zip(&gains).map(|(bin, gain)| bin.norm_sqr() * gain));
             let changes = wanted.iter().zip(found).map(|(wanted, found)| match wanted / found {
-                change if change > 0.0 => change.clamp(MOST_CORRECTION.recip(), MOST_CORRECTION),
-                // Beside silence there is no level in dB, and the plain blend stands.
+                change if change > 0.0 => change.clamp(MAX_CORRECTION.recip(), MAX_CORRECTION),
+                // Beside silence there is no level in dB, so the blend is left as it is.
                 _ => 1.0,
             });
-            // A bin lies in many bands, and takes the mean of what they ask.
+            // A bin lies in many bands, and takes the mean of their corrections.
             gains
                 .iter_mut()
                 .zip(self.bands.means(changes))

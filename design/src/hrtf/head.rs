@@ -2,19 +2,20 @@
 
 use std::fmt;
 use std::fs::{self, File};
-use std::io::Read;
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, LazyLock};
 
 use xtc_files::wav::is_wav;
-use xtc_files::{Audio, FileError, Problem};
+use xtc_files::{Audio, FileError, Problem, hdf5};
 use xtc_shared::limits::MAX_TAPS;
 
 use super::{HrtfSet, sofa, wav};
-use crate::error::DesignError;
+use crate::resample::Timed;
+use crate::{Cause, DesignError};
 
 /// The bytes that are read to tell what a file is.
-const SNIFFED: u64 = 1 << 16;
+const SIGNATURE_BYTES: u64 = 1 << 16;
 
 static KEMAR: LazyLock<HrtfSet> = LazyLock::new(HrtfSet::kemar);
 
@@ -30,21 +31,44 @@ impl Head {
     /// # Errors
     ///
     /// [`DesignError::File`] if `path` cannot be read, is damaged or is none of those.
+    ///
+    /// # Examples
+    ///
+    /// ```no_run
+    /// # use xtc_design as xtc;
+    /// let mut options = xtc::DesignOptions::default();
+    /// options.head = xtc::Head::load("my-head.sofa")?;
+    /// let filter = xtc::design(&options, 48_000)?.filter;
+    /// # Ok::<(), xtc::DesignError>(())
+    /// ```
+    ///
+    /// The error names the file:
+    ///
+    /// ```
+    /// # use xtc_design as xtc;
+    /// let error = xtc::Head::load("missing.sofa").unwrap_err();
+    /// assert!(error.to_string().starts_with("missing.sofa: no such file"));
+    /// ```
     pub fn load(path: impl AsRef<Path>) -> Result<Self, DesignError> {
-        let path = path.as_ref();
-        Self::new(path, read(path))
+        Ok(Self::load_with_cause(path.as_ref())?)
+    }
+
+    /// As [`Head::load`], with the reason for a failure as data.
+    #[doc(hidden)]
+    pub fn load_with_cause(path: &Path) -> Result<Self, Cause> {
+        Ok(Self::new(path, read(path)?))
     }
 
     /// Reads a SOFA file from memory, for fuzzing.
     #[doc(hidden)]
     pub fn from_sofa_bytes(bytes: &[u8]) -> Result<Self, DesignError> {
         let name = Path::new("SOFA data");
-        Self::new(name, from_sofa(bytes.to_vec()).map_err(FileError::about(name)))
+        let set = from_sofa(bytes.to_vec()).map_err(|problem| Cause::HeadFile(problem.at(name)))?;
+        Ok(Self::new(name, set))
     }
 
-    fn new(path: &Path, set: Result<HrtfSet, FileError>) -> Result<Self, DesignError> {
-        let set = set.map_err(|error| DesignError::File(error.to_string()))?;
-        Ok(Self(Some(Arc::new((path.to_owned(), set)))))
+    fn new(path: &Path, set: HrtfSet) -> Self {
+        Self(Some(Arc::new((path.to_owned(), set))))
     }
 
     /// Where the head was loaded from, or `None` for the built-in one.
@@ -67,42 +91,40 @@ impl Head {
     pub fn responses(&self, azimuth: f64, elevation: f64, rate: u32) -> ([Vec<f64>; 2], usize) {
         let set = self.set();
         let responses = set.pair(super::Direction { azimuth, elevation });
-        let pair = crate::resample::Timed { responses, rate: set.rate(), origin: set.origin() }
-            .resampled(rate);
+        let pair = Timed { responses, rate: set.rate(), origin: set.origin() }.resampled(rate);
         (pair.responses, pair.origin)
     }
 }
 
-fn read(path: &Path) -> Result<HrtfSet, FileError> {
-    if path.is_dir() {
+fn read(path: &Path) -> Result<HrtfSet, Cause> {
+    let metadata = fs::metadata(path).map_err(FileError::about(path))?;
+    if metadata.is_dir() {
         return Ok(HrtfSet::new(Box::new(wav::kemar_folder(path)?)));
     }
-    let start = sniff(path).map_err(FileError::about(path))?;
+    if !metadata.is_file() {
+        return Err(Cause::HeadNotAFile(path.to_owned()));
+    }
+    let start = read_start(path).map_err(FileError::about(path))?;
     let set = if is_wav(&start) {
         let plant = wav::measured_plant(&Audio::load(path, MAX_TAPS)?);
         plant.map(|table| HrtfSet::of_two_speakers(Box::new(table)))
-    } else if sofa::is_hdf5(&start) {
-        read_sofa(path)
+    } else if hdf5::has_signature(&start) {
+        read_sofa(path, metadata.len())
     } else {
-        let cause = "is neither SOFA nor WAV; give --hrtf a SOFA file, an MIT KEMAR folder or a \
-                     four-channel WAV";
-        Err(Problem::Unsupported(cause.into()))
+        return Err(Cause::HeadFormat(path.to_owned()));
     };
-    set.map_err(FileError::about(path))
+    Ok(set.map_err(FileError::about(path))?)
 }
 
-fn sniff(path: &Path) -> Result<Vec<u8>, Problem> {
-    if !fs::metadata(path)?.is_file() {
-        return Err(Problem::Unsupported("is a pipe or a device; give --hrtf a file".into()));
-    }
+fn read_start(path: &Path) -> io::Result<Vec<u8>> {
     let mut start = Vec::new();
-    File::open(path)?.take(SNIFFED).read_to_end(&mut start)?;
+    File::open(path)?.take(SIGNATURE_BYTES).read_to_end(&mut start)?;
     Ok(start)
 }
 
-fn read_sofa(path: &Path) -> Result<HrtfSet, Problem> {
-    if fs::metadata(path)?.len() > sofa::MAX_BYTES {
-        return Err(sofa::too_large());
+fn read_sofa(path: &Path, size: u64) -> Result<HrtfSet, Problem> {
+    if size > hdf5::MAX_BYTES {
+        return Err(sofa::problem(hdf5::Hdf5Error::TooLarge));
     }
     from_sofa(fs::read(path)?)
 }

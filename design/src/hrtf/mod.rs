@@ -14,6 +14,7 @@ mod wav;
 
 use std::sync::OnceLock;
 
+use crate::Warning;
 use blend::Blender;
 pub(crate) use direction::Direction;
 pub use head::Head;
@@ -21,7 +22,7 @@ pub use lattice::Lattice;
 use rings::{Between, Rings};
 
 /// Farther than this from any measurement, in degrees, a response is a guess.
-const NEAR: f64 = 10.0;
+const MAX_GAP: f64 = 10.0;
 
 /// The responses at the left and the right ear.
 pub(crate) type Pair = [Vec<f64>; 2];
@@ -101,10 +102,12 @@ impl HrtfSet {
         self.blend(self.around(direction), |line| self.along(line))
     }
 
+    /// The responses at a place between two measurements.
     fn along(&self, line: Between<usize>) -> Pair {
         self.blend(line, |index| self.measurements.pair(index))
     }
 
+    /// The measurements to interpolate between, in two stages.
     fn around(&self, direction: Direction) -> Between<Between<usize>> {
         match &self.layout {
             Layout::Rings(rings) => rings.around(direction),
@@ -116,15 +119,12 @@ impl HrtfSet {
     }
 
     /// A warning for the user if nothing was measured near `direction`.
-    pub fn coverage_note(&self, direction: Direction) -> Option<String> {
+    pub fn coverage_warning(&self, direction: Direction) -> Option<Warning> {
         let angles = self.directions.iter().map(|&measured| direction.angle_to(measured));
         let gap = angles.fold(f64::INFINITY, f64::min);
-        (self.has_directions() && gap > NEAR + 1e-6).then(|| {
-            format!(
-                "nothing was measured near {direction}: the nearest response is {gap:.0} degrees \
-                 away, so expect less cancellation"
-            )
-        })
+        let Direction { azimuth, elevation } = direction;
+        let is_far = self.has_directions() && gap > MAX_GAP + 1e-6;
+        is_far.then_some(Warning::NotMeasured { azimuth, elevation, gap })
     }
 
     fn blend<T>(&self, between: Between<T>, pair_of: impl Fn(T) -> Pair) -> Pair {
@@ -223,8 +223,8 @@ mod tests {
     #[test]
     fn only_directions_far_below_the_set_get_a_note() {
         let note =
-            |elevation| HrtfSet::kemar().coverage_note(Direction { azimuth: 0.0, elevation });
+            |elevation| HrtfSet::kemar().coverage_warning(Direction { azimuth: 0.0, elevation });
         assert_eq!([-45.0, 5.0, 85.0].map(note), [None, None, None]);
-        assert!(note(-70.0).unwrap().contains("30 degrees away"));
+        assert!(note(-70.0).unwrap().to_string().contains("30 degrees away"));
     }
 }

@@ -79,7 +79,7 @@ impl Rings {
     }
 
     /// The rings below and above `direction`, and on each the indices to either side. Past the
-    /// last ring, that ring stands in.
+    /// last ring, that ring is used.
     pub fn around(&self, direction: Direction) -> Between<Between<usize>> {
         let next = self.0.partition_point(|ring| ring.elevation <= direction.elevation);
         let below = &self.0[next.saturating_sub(1)];

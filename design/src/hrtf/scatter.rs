@@ -2,15 +2,16 @@
 //!
 //! Every point, arc and triangle of the nearest measurements is a candidate. Of those that come
 //! about as close to the direction as any does, the most compact wins. So a grid gives a small
-//! enclosing triangle, one arc gives the two neighbours on it, and past its end the end stands in.
+//! enclosing triangle, one arc gives the two neighbours on it, and past the end of the arc its
+//! last measurement is used.
 
 use super::Direction;
 use super::direction::{Vector, cross, dot, normalised};
 use super::rings::{Between, SAME_ANGLE};
 
 const NEIGHBOURS: usize = 24;
-/// What missing the direction costs against spreading out, both as squared angles.
-const MISS_WEIGHT: f64 = 100.0;
+/// The weight of a candidate's error in direction against its spread. Both are squared angles.
+const ERROR_WEIGHT: f64 = 100.0;
 
 #[derive(Clone, Copy)]
 struct Neighbour {
@@ -24,12 +25,12 @@ struct Candidate {
     /// Each with its share. The shares add up to 1.
     corners: [(Neighbour, f64); 3],
     /// The direction that the blend stands for.
-    lands: Vector,
+    direction: Vector,
 }
 
 impl Candidate {
     fn point(a: Neighbour) -> Self {
-        Self { corners: [(a, 1.0), (a, 0.0), (a, 0.0)], lands: a.vector }
+        Self { corners: [(a, 1.0), (a, 0.0), (a, 0.0)], direction: a.vector }
     }
 
     /// The nearest place on the arc, if that lies between its ends.
@@ -37,9 +38,9 @@ impl Candidate {
         let pole = normalised(cross(a.vector, b.vector))?;
         let along = |to| dot(cross(pole, a.vector), to).atan2(dot(a.vector, to));
         let share = along(wanted) / along(b.vector);
-        let lands = normalised(cross(cross(pole, wanted), pole))?;
+        let direction = normalised(cross(cross(pole, wanted), pole))?;
         let corners = [(a, 1.0 - share), (b, share), (a, 0.0)];
-        (0.0..=1.0).contains(&share).then_some(Self { corners, lands })
+        (0.0..=1.0).contains(&share).then_some(Self { corners, direction })
     }
 
     fn triangle(corners: [Neighbour; 3], wanted: Vector) -> Option<Self> {
@@ -50,17 +51,17 @@ impl Candidate {
         let total: f64 = weights.iter().sum();
         (volume.abs() > 1e-9 && weights.iter().all(|&weight| weight > 1e-9)).then(|| Self {
             corners: [0, 1, 2].map(|i| (corners[i], weights[i] / total)),
-            lands: wanted,
+            direction: wanted,
         })
     }
 
-    fn miss(&self, target: Vector) -> f64 {
-        dot(self.lands, target).clamp(-1.0, 1.0).acos().to_degrees()
+    fn angle_to(&self, target: Vector) -> f64 {
+        dot(self.direction, target).clamp(-1.0, 1.0).acos().to_degrees()
     }
 
     fn cost(&self, target: Vector) -> f64 {
         let spread: f64 = self.corners.iter().map(|(at, share)| share * at.angle.powi(2)).sum();
-        spread + MISS_WEIGHT * self.miss(target).powi(2)
+        spread + ERROR_WEIGHT * self.angle_to(target).powi(2)
     }
 
     fn blend(&self) -> Between<Between<usize>> {
@@ -88,7 +89,7 @@ pub(super) fn around(measured: &[Direction], direction: Direction) -> Between<Be
         let best = candidates.iter().min_by(|a, b| measure(a).total_cmp(&measure(b)));
         best.expect("the nearest point is a candidate")
     };
-    let reachable = least(&|candidate| candidate.miss(wanted)).lands;
+    let reachable = least(&|candidate| candidate.angle_to(wanted)).direction;
     least(&|candidate| candidate.cost(reachable)).blend()
 }
 

@@ -1,7 +1,7 @@
 //! The adjugate over the determinant, in each bin of a DFT as long as the filter.
 
 use super::Settings;
-use crate::DesignError;
+use crate::Cause;
 use crate::hrtf::{Direction, HrtfSet};
 use crate::matrix::{Matrix, Responses, to_responses};
 use crate::plant::Plant;
@@ -17,16 +17,14 @@ pub(super) fn design(
     head: &HrtfSet,
     speakers: [Direction; 2],
     settings: &Settings,
-) -> Result<Responses, DesignError> {
+) -> Result<Responses, Cause> {
     let transform = Transform::new(settings.taps);
     let plant = Plant::new(head, speakers).resampled(settings.rate).bins(&transform);
-    let known = match settings.rate == head.rate() {
-        true => plant.len(),
-        false => {
-            (FLAT_SHARE * f64::from(settings.rate.min(head.rate())) / f64::from(settings.rate)
-                * settings.taps as f64) as usize
-                + 1
-        }
+    let known = if settings.rate == head.rate() {
+        plant.len()
+    } else {
+        let flat_hertz = FLAT_SHARE * f64::from(settings.rate.min(head.rate()));
+        (flat_hertz / f64::from(settings.rate) * settings.taps as f64) as usize + 1
     };
     let invert =
         |(bin, matrix): (usize, Matrix)| if bin < known { matrix.inverse() } else { matrix * 0.0 };
@@ -35,9 +33,7 @@ pub(super) fn design(
         inverse.iter().position(|bin| !(0.0..LARGEST_GAIN).contains(&bin.largest_gain()))
     {
         let hertz = bin as f64 * f64::from(settings.rate) / settings.taps as f64;
-        return Err(DesignError::Failed(format!(
-            "--method exact-inverse: the head's responses have no inverse at {hertz:.0} Hz; use fast-deconvolution"
-        )));
+        return Err(Cause::Singular { hertz });
     }
     Ok(to_responses(&transform, &inverse, settings.delay))
 }
@@ -56,7 +52,8 @@ mod tests {
             let gain = |hertz: f64| {
                 response_at(filter.matrix().responses()[0], 0, hertz / f64::from(rate)).norm()
             };
-            assert!(gain(1000.0) > 0.1 && gain(22_000.0).max(gain(24_000.0)) < 1e-4, "{rate}");
+            assert!(gain(1000.0) > 0.1, "{rate}");
+            assert!(gain(22_000.0).max(gain(24_000.0)) < 1e-4, "{rate}");
         }
     }
 }

@@ -8,6 +8,7 @@ mod race;
 mod settings;
 #[cfg(test)]
 mod tests;
+mod training;
 mod transparent;
 
 use xtc_shared::{Filter, FilterMatrix};
@@ -15,7 +16,7 @@ use xtc_shared::{Filter, FilterMatrix};
 use crate::error::check_rate;
 use crate::hrtf::{Direction, HrtfSet};
 use crate::matrix::Responses;
-use crate::{DesignError, DesignOptions, Method};
+use crate::{Cause, DesignError, DesignOptions, Method, Warning};
 use settings::Settings;
 
 /// Sound takes up to this many seconds to go around a head.
@@ -31,7 +32,7 @@ pub struct Design {
     pub notes: Vec<String>,
 }
 
-/// What a method comes to.
+/// A method's result, before it is checked and made a filter.
 struct Solution {
     numerators: Responses,
     denominator: Option<Vec<f64>>,
@@ -39,7 +40,8 @@ struct Solution {
 }
 
 impl Solution {
-    /// A method's file has one form, even where the best number of poles is none.
+    /// Keeps an IIR method's result IIR even if it has no poles, so that the method always writes
+    /// the same kind of file.
     fn recursive(self) -> Self {
         Self { denominator: self.denominator.or(Some(vec![1.0])), ..self }
     }
@@ -61,22 +63,52 @@ impl Solution {
 ///
 /// An FIR filter's taps are rounded to 32-bit floats, as in its file, so a filter gives the same
 /// output before and after it is saved.
+///
+/// # Errors
+///
+/// - [`DesignError::Rate`] or [`DesignError::OutOfRange`] if `rate` or an option is past its limit.
+/// - [`DesignError::Unused`] if an option is set that the method does not use.
+/// - [`DesignError::Geometry`] if the speakers are too high or low to be told apart.
+/// - [`DesignError::File`] if the training recording cannot be used.
+/// - [`DesignError::Failed`] or [`DesignError::Unusable`] if the method finds no usable filter.
+///
+/// # Examples
+///
+/// ```
+/// # use xtc_design as xtc;
+/// let mut options = xtc::DesignOptions::default();
+/// options.speakers = xtc::Speakers::symmetric(20.0)?;
+/// options.taps = Some(512);
+/// let filter = xtc::design(&options, 48_000)?.filter;
+/// assert_eq!(filter.matrix().taps(), 512);
+///
+/// options.taps = Some(0);
+/// assert!(matches!(xtc::design(&options, 48_000), Err(xtc::DesignError::OutOfRange { .. })));
+/// # Ok::<(), xtc::DesignError>(())
+/// ```
 pub fn design(options: &DesignOptions, rate: u32) -> Result<Design, DesignError> {
+    let (filter, warnings) = design_with_causes(options, rate)?;
+    Ok(Design { filter, notes: warnings.iter().map(Warning::to_string).collect() })
+}
+
+/// As [`design`], with the warnings and the reason for a failure as data.
+pub fn design_with_causes(
+    options: &DesignOptions,
+    rate: u32,
+) -> Result<(Filter, Vec<Warning>), Cause> {
     check_rate(rate)?;
     let head = options.head.set();
     let speakers = options.speakers.directions(options.elevation)?;
     let settings = Settings::resolve(options, rate)?;
     if settings.head_turn.is_some() && !head.has_directions() {
-        let cause = "--head-turn needs a head measured from many directions; give another --hrtf";
-        return Err(DesignError::Failed(cause.into()));
+        return Err(Cause::HeadCannotTurn);
     }
     let filter = match options.method.algorithm() {
         Some(algorithm) => adaptive::design(algorithm, head, speakers, &settings)?,
         None => solve(options.method, head, speakers, &settings)?.into_filter(rate)?,
     };
     let record = settings.command_line(options, filter.delay().unwrap_or(0));
-    let notes = notes(options.method, head, speakers, &settings);
-    Ok(Design { filter: filter.with_design(record), notes })
+    Ok((filter.with_design(record), warnings(options.method, head, speakers, &settings)))
 }
 
 /// Whether these options can be designed again and again for a head that moves.
@@ -101,7 +133,7 @@ fn solve(
     head: &HrtfSet,
     speakers: [Direction; 2],
     settings: &Settings,
-) -> Result<Solution, DesignError> {
+) -> Result<Solution, Cause> {
     let numerators = match method {
         Method::LeastSquares => return huang::least_squares(head, speakers, settings),
         Method::MatrixInverse => return huang::matrix_inverse(head, speakers, settings),
@@ -119,31 +151,25 @@ fn solve(
     Ok(Solution { numerators, denominator: None, delay: settings.delay })
 }
 
-fn notes(
+fn warnings(
     method: Method,
     head: &HrtfSet,
     speakers: [Direction; 2],
     settings: &Settings,
-) -> Vec<String> {
-    let mut notes: Vec<_> = speakers.iter().filter_map(|&at| head.coverage_note(at)).collect();
-    let is_cut_out =
+) -> Vec<Warning> {
+    let Settings { rate, taps, delay, .. } = *settings;
+    let mut warnings: Vec<_> =
+        speakers.iter().filter_map(|&speaker| head.coverage_warning(speaker)).collect();
+    // These methods truncate a longer response, where the others fit the taps that they have.
+    let truncates =
         matches!(method, Method::Transparent | Method::FastDeconvolution | Method::ExactInverse);
-    let after_delay = settings.taps.saturating_sub(settings.delay);
-    if is_cut_out && (after_delay as f64) < LONGEST_CROSSTALK_DELAY * f64::from(settings.rate) {
-        notes.push(format!(
-            "--taps {} with --delay {} ends before sound has gone around the head, so expect \
-             little cancellation; raise --taps or lower --delay",
-            settings.taps, settings.delay
-        ));
+    let after_delay = taps.saturating_sub(delay);
+    if truncates && (after_delay as f64) < LONGEST_CROSSTALK_DELAY * f64::from(rate) {
+        warnings.push(Warning::TooShort { taps, delay });
     }
-    if method.is_dense() && settings.beta == 0.0 && settings.rate > head.rate() {
-        notes.push(format!(
-            "the head was measured at {} Hz, so at {} Hz this method boosts the top of the band \
-             a great deal; --beta 0.001 tames it",
-            head.rate(),
-            settings.rate
-        ));
+    if method.is_dense() && settings.beta == 0.0 && rate > head.rate() {
+        warnings.push(Warning::TrebleBoost { head_rate: head.rate(), rate });
     }
-    notes.extend(settings.low_pass.and_then(|low_pass| low_pass.note(settings.rate)));
-    notes
+    warnings.extend(settings.low_pass.and_then(|low_pass| low_pass.warning(rate)));
+    warnings
 }

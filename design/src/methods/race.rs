@@ -18,8 +18,8 @@ pub(super) fn design(settings: &Settings) -> Solution {
 
     // The loss holds at the band's centre, where its gain is largest and its phase is zero.
     let centre = (low * high).sqrt().atan() / PI;
-    let gain =
-        10f64.powf(-settings.cross_loss / 20.0) * size(&poles, centre) / size(&zeros, centre);
+    let gain = 10f64.powf(-settings.cross_loss / 20.0) * magnitude(&poles, centre)
+        / magnitude(&zeros, centre);
     let mut delay = vec![0.0; (settings.cross_delay * 1e-6 * rate).round().max(1.0) as usize];
     delay.push(gain);
     let feed = multiply(&delay, &zeros);
@@ -45,7 +45,7 @@ fn multiply(a: &[f64], b: &[f64]) -> Vec<f64> {
 }
 
 /// The polynomial's magnitude at a frequency in cycles a frame.
-fn size(polynomial: &[f64], frequency: f64) -> f64 {
+fn magnitude(polynomial: &[f64], frequency: f64) -> f64 {
     let z = Complex::cis(TAU * frequency);
     polynomial.iter().fold(Complex::ZERO, |sum, tap| sum * z + tap).norm()
 }
@@ -69,8 +69,10 @@ mod tests {
             };
             let decibels = |hertz| 20.0 * feed(hertz).norm().log10();
             let microseconds = -feed(1120.0).arg() / std::f64::consts::TAU / 1120.0 * 1e6;
-            assert!((decibels(1120.0) + 2.5).abs() < 0.01 && (60.0..100.0).contains(&microseconds));
-            assert!(decibels(50.0) < -15.0 && decibels(18_000.0) < -12.0);
+            assert!((decibels(1120.0) + 2.5).abs() < 0.01);
+            assert!((60.0..100.0).contains(&microseconds));
+            assert!(decibels(50.0) < -15.0);
+            assert!(decibels(18_000.0) < -12.0);
         }
     }
 }

@@ -168,7 +168,7 @@ impl Settings {
     }
 
     /// The arguments of `xtc design` that make the same filter, whatever the defaults become.
-    /// `delay` is the one that the design came to.
+    /// `delay` is the one that the method chose.
     pub fn command_line(&self, options: &DesignOptions, delay: usize) -> String {
         let DesignOptions { method, speakers, elevation, .. } = options;
         let value = |option| match option {

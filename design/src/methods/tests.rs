@@ -74,7 +74,8 @@ fn transparent_leaves_the_tone_alone() {
     let changes: Vec<_> = ears.iter().map(|[h, r]| decibels(r.0[0][0] / h.0[0][0])).collect();
     let mean = changes.iter().sum::<f64>() / changes.len() as f64;
     let variance = changes.iter().map(|x| (x - mean).powi(2)).sum::<f64>() / changes.len() as f64;
-    assert!(mean > -4.5 && variance.sqrt() < 1.5, "mean {mean}, variance {variance}");
+    assert!(mean > -4.5, "mean {mean}, variance {variance}");
+    assert!(variance.sqrt() < 1.5, "mean {mean}, variance {variance}");
 }
 
 #[test]
@@ -86,7 +87,8 @@ fn transparent_peaks_at_0_db_and_is_plain_stereo_in_the_treble() {
     for hertz in [10_500.0, 15_000.0, 22_000.0] {
         let treble = canceller_at(&filter, hertz);
         let level = treble.0[0][0].re;
-        assert!(level > 0.6 && (treble - Matrix::IDENTITY * level).largest_gain() < 1e-3);
+        assert!(level > 0.6);
+        assert!((treble - Matrix::IDENTITY * level).largest_gain() < 1e-3);
     }
 }
 
@@ -122,29 +124,45 @@ fn the_filter_records_its_resolved_options_and_fits_a_float_file() {
 fn doubtful_designs_come_with_a_note() {
     let notes = |options| design(&options, 44_100).unwrap().notes;
     assert!(notes(options(|o| o.elevation = -70.0))[0].contains("nothing was measured near"));
-    assert!(notes(options(|o| o.taps = Some(8)))[0].contains("raise --taps"));
+    assert!(notes(options(|o| o.taps = Some(8)))[0].contains("give more taps"));
 }
 
 #[test]
 fn bad_options_are_refused_by_name() {
     for (options, words) in [
-        (options(|o| o.taps = Some(0)), "--taps 0"),
+        (options(|o| o.taps = Some(0)), "taps 0"),
         (options(|o| o.taps = Some(MAX_TAPS + 1)), "1 to 1048576"),
-        (options(|o| o.delay = Some(Delay::Frames(1024))), "--delay 1024"),
-        (options(|o| o.beta = Some(-1.0)), "--beta -1"),
-        (options(|o| o.beta = Some(f64::NAN)), "--beta NaN"),
-        (options(|o| o.max_boost = Some(f64::INFINITY)), "--max-boost inf"),
-        (options(|o| o.elevation = 91.0), "--elevation 91 is out of range"),
+        (
+            options(|o| o.delay = Some(Delay::Frames(1024))),
+            "delay 1024 is out of range; give 0 to 1023 frames, or more taps",
+        ),
+        (options(|o| o.beta = Some(-1.0)), "beta -1"),
+        (options(|o| o.beta = Some(f64::NAN)), "beta NaN"),
+        (options(|o| o.max_boost = Some(f64::INFINITY)), "maximum boost inf"),
+        (options(|o| o.elevation = 91.0), "elevation 91 is out of range"),
         (options(|o| o.elevation = 90.0), "one place"),
         (
             options(|o| (o.method, o.max_boost) = (Method::FastDeconvolution, Some(3.0))),
-            "--max-boost is not used by --method fast-deconvolution",
+            "maximum boost is not used by the method fast-deconvolution",
         ),
     ] {
         let message = design(&options, 44_100).unwrap_err().to_string();
-        assert!(message.contains(words) && !message.contains('\n'), "{message}");
+        assert!(message.contains(words), "{message}");
+        assert!(!message.contains('\n'), "{message}");
+        assert!(!message.contains("--"), "{message}");
     }
     assert_eq!(design(&DesignOptions::default(), 7_999), Err(DesignError::Rate(7_999)));
+}
+
+#[test]
+fn errors_keep_their_variants_and_identify_an_option_by_its_flag() {
+    let error = |options| design(&options, 44_100).unwrap_err();
+    let taps = error(options(|o| o.taps = Some(0)));
+    assert!(matches!(taps, DesignError::OutOfRange { option: "--taps", .. }), "{taps:?}");
+    let train = error(options(|o| (o.method, o.train) = (Method::Lms, Some("missing".into()))));
+    assert!(matches!(train, DesignError::File(_)), "{train:?}");
+    let short = error(options(|o| (o.method, o.taps) = (Method::CommonPole, Some(1))));
+    assert!(matches!(short, DesignError::Failed(_)), "{short:?}");
 }
 
 #[test]

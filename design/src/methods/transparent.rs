@@ -17,8 +17,8 @@ const DEFAULT_MAX_BOOST_DB: f64 = 3.3;
 /// The listeners that one filter must serve: turns in degrees, and sizes against the measured head.
 const HEAD_TURNS: [f64; 3] = [0.0, 5.0, -5.0];
 const HEAD_SIZES: [f64; 3] = [0.94, 1.02, 1.10];
-/// A measured plant is the listener's own and cannot be turned. It is served with its crosstalk
-/// this many seconds early and late.
+/// A measured plant is the listener's own and cannot be turned. The filter is fitted to it with
+/// its crosstalk this many seconds early and late.
 const TIMING_ERRORS: [f64; 3] = [0.0, 15e-6, -15e-6];
 /// Of a room, only this many seconds are cancelled: the rest changes with every move of the head.
 const DIRECT_SECONDS: f64 = 0.006;

@@ -6,6 +6,6 @@ mod control;
 mod dma;
 mod timing;
 
-// Its stand-ins for glibc let the tests run under QEMU.
+// That crate supplies glibc functions that the tests need in order to run under QEMU.
 #[cfg(target_arch = "powerpc64")]
 use xtc_shared as _;

@@ -1,9 +1,12 @@
 //! The learning curve, in fixed memory.
 
+use xtc_shared::FilterMatrix;
+
 const POINTS: usize = 128;
+/// The frames in each interval until the first merge.
 const FIRST_SPAN: u64 = 64;
 /// -300 dB stands for no error at all.
-const LEAST_RATIO: f64 = 1e-30;
+const MIN_RATIO: f64 = 1e-30;
 
 /// Squares summed over both ears and some frames.
 #[derive(Clone, Copy, Default)]
@@ -29,7 +32,12 @@ pub fn squares(values: &[f64]) -> f64 {
     values.iter().map(|value| value * value).sum()
 }
 
-/// Bins of equal span, which merge in pairs whenever they are all full.
+/// The sum of the squares of all four responses.
+pub fn total_energy(matrix: &FilterMatrix) -> f64 {
+    matrix.responses().into_iter().map(squares).sum()
+}
+
+/// The energies in intervals of equal length. When all are full, neighbours merge in pairs.
 pub struct Curve {
     bins: [Energy; POINTS],
     span: u64,
@@ -62,7 +70,7 @@ impl Curve {
 
     pub fn points(&self) -> Vec<[f64; 2]> {
         let point = |(count, bin): (u64, &Energy)| {
-            let ratio = (bin.error / bin.target).max(LEAST_RATIO);
+            let ratio = (bin.error / bin.target).max(MIN_RATIO);
             [(count * self.span).min(self.frames) as f64, 10.0 * libm::log10(ratio)]
         };
         (1..).zip(&self.bins).filter(|(_, bin)| bin.target > 0.0).map(point).collect()

@@ -1,15 +1,16 @@
 //! Constrained block LMS by overlap-save, with each frequency's step divided by its power.
 
 use super::curve::Energy;
-use super::engine::{Frame, QUIET, Rule};
 use super::history::History;
+use super::rule::{Frame, MIN_POWER, Rule};
 use super::taps::{References, Taps, flush, reference};
+use crate::RealFft;
 use crate::simd::Vector;
 use realfft::num_complex::Complex64;
-use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
+use realfft::{ComplexToReal, RealToComplex};
 use std::sync::Arc;
 
-const LEAST_BLOCK: usize = 16;
+const MIN_BLOCK: usize = 16;
 /// The share of a bin's power that is left after one block.
 const POWER_MEMORY: f64 = 0.9;
 /// The share of the mean power added to every bin, which bounds the step in empty bands.
@@ -29,8 +30,9 @@ pub struct Flms {
 }
 
 impl Flms {
+    #[inline(never)]
     pub fn new(mu: f64, length: usize) -> Self {
-        let block = length.next_power_of_two().max(LEAST_BLOCK);
+        let block = length.next_power_of_two().max(MIN_BLOCK);
         let fft = Transform::new(2 * block);
         Self {
             mu,
@@ -77,19 +79,19 @@ impl Flms {
         energy
     }
 
-    /// Power rises at once and falls slowly, so that an onset never meets a long step.
+    /// The power estimate rises at once and falls slowly, so the step is never too large at an onset.
     fn choose_steps(&mut self, target_energy: f64) {
         for (bin, power) in self.power.iter_mut().enumerate() {
             let now: f64 = self.references.iter().map(|spectrum| spectrum[bin].norm_sqr()).sum();
             *power = flush(now.max(POWER_MEMORY * *power + (1.0 - POWER_MEMORY) * now));
         }
         let mean = self.power.iter().sum::<f64>() / self.power.len() as f64;
-        let floor = POWER_FLOOR * mean.max(target_energy) + QUIET * self.block as f64;
+        let floor = POWER_FLOOR * mean.max(target_energy) + MIN_POWER * self.block as f64;
         let pairs = self.steps.iter_mut().zip(&self.power);
         pairs.for_each(|(step, power)| *step = self.mu / (power + floor));
     }
 
-    fn descend(&mut self, path: usize, reversed: &mut [f64]) {
+    fn update_path(&mut self, path: usize, reversed: &mut [f64]) {
         let [left, right] = [0, 1].map(|ear| &self.references[reference(path, ear)]);
         for (bin, sum) in self.fft.bins.iter_mut().enumerate() {
             *sum = self.ears[0][bin] * left[bin].conj() + self.ears[1][bin] * right[bin].conj();
@@ -131,7 +133,7 @@ impl Flms {
         self.estimate(taps, references);
         let energy = self.find_errors();
         self.choose_steps(energy.target);
-        (0..4).for_each(|path| self.descend(path, taps.reversed_mut(path)));
+        (0..4).for_each(|path| self.update_path(path, taps.reversed_mut(path)));
         energy
     }
 }
@@ -147,8 +149,7 @@ struct Transform {
 
 impl Transform {
     fn new(size: usize) -> Self {
-        let mut planner = RealFftPlanner::new();
-        let (forward, inverse) = (planner.plan_fft_forward(size), planner.plan_fft_inverse(size));
+        let RealFft { forward, inverse } = RealFft::new(size);
         Self {
             time: forward.make_input_vec(),
             bins: forward.make_output_vec(),

@@ -1,6 +1,7 @@
 //! The recent past of a few signals, each as one slice.
 
-/// Frames between two moves of the past. Odd cache lines keep the channels in different sets.
+/// Spare frames, which make it rarer that the samples must be copied back to the start. They fill
+/// an odd number of cache lines, which keeps the channels in different cache sets.
 const SLACK: usize = 264;
 
 pub struct History<const CHANNELS: usize> {

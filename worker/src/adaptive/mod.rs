@@ -1,17 +1,23 @@
 //! Filters that learn while they run. The input passes through a model of the plant, and a rule
-//! moves the taps so that the modelled ears hear the input, only later.
+//! updates the taps so that the modelled ears hear a delayed copy of the input.
 
+mod build;
 mod curve;
+mod diverged;
 mod engine;
 mod flms;
 mod history;
 mod lms;
 mod nlms;
 mod rls;
+mod rule;
 mod taps;
 
+pub use diverged::Diverged;
+
 use crate::Isa;
-use engine::{Build, Learn};
+use build::Build;
+use engine::Learn;
 use xtc_shared::{Adaptation, Algorithm, FilterMatrix};
 
 /// The forgetting factor of `rls`: a memory of 100,000 frames.
@@ -49,42 +55,20 @@ pub fn default_training_frames(algorithm: Algorithm, taps: usize) -> usize {
     }
 }
 
-/// The error at the ears has grown far beyond the input.
-#[derive(Debug, Clone, PartialEq, thiserror::Error)]
-#[error("{option} {value}: {algorithm} diverged at frame {frame}; {remedy}")]
-pub struct Diverged {
-    option: &'static str,
-    value: f64,
-    algorithm: Algorithm,
-    frame: u64,
-    remedy: &'static str,
-}
-
-impl Diverged {
-    fn new(adaptation: &Adaptation) -> Self {
-        let Adaptation { algorithm, mu, forgetting, .. } = *adaptation;
-        let (option, value, remedy) = match algorithm {
-            Algorithm::Rls => ("--forgetting", forgetting, "choose a value nearer to 1"),
-            Algorithm::Lms => ("--mu", mu, "choose a smaller value, or --method nlms"),
-            _ => ("--mu", mu, "choose a smaller value"),
-        };
-        Self { option, value, algorithm, frame: 0, remedy }
-    }
-}
-
 /// A 2x2 FIR filter that learns from what it filters.
 pub struct Learner(Box<dyn Learn>);
 
 impl Learner {
     /// Starts from `initial_taps`, which also set the filter's length, and from silence.
     pub fn new(adaptation: &Adaptation, initial_taps: &FilterMatrix, isa: Isa) -> Self {
+        // These two rules put one of the four paths in each lane, so wider vectors do not help.
         let four_paths = matches!(adaptation.algorithm, Algorithm::Lms | Algorithm::Nlms);
         let isa = if four_paths { isa.at_most_256_bits() } else { isa };
         Self(isa.dispatch::<f64, _>(Build { adaptation, initial_taps }))
     }
 
-    /// Filters `input` into the loudspeaker signals, each frame through the taps as they stand
-    /// before it is learnt from. It allocates nothing, and how the input is cut does not matter.
+    /// Filters `input` into the loudspeaker signals, and learns from each frame after filtering
+    /// it. It allocates nothing, and the result does not depend on how the input is split up.
     /// From the frame at which it diverges, the output is silent and every call fails.
     ///
     /// # Panics
@@ -95,7 +79,7 @@ impl Learner {
         self.0.process(input, output)
     }
 
-    /// The responses LL, LR, RL and RR as they stand.
+    /// The current responses LL, LR, RL and RR.
     pub fn taps(&self) -> [Vec<f64>; 4] {
         self.0.taps()
     }

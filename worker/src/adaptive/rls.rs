@@ -1,8 +1,8 @@
 //! Recursive least squares over all four responses at once, with one equation for each ear.
 
 use super::curve::Energy;
-use super::engine::{Frame, QUIET, Rule};
-use super::taps::{References, Taps, flush, reference, total};
+use super::rule::{Frame, MIN_POWER, Rule};
+use super::taps::{References, Taps, flush, reference, sum_lanes};
 use crate::simd::Vector;
 use bytemuck::{cast_slice, cast_slice_mut};
 
@@ -13,7 +13,7 @@ pub struct Rls<V> {
     forgetting: f64,
     /// The inverse of the references' correlation matrix, by rows.
     inverse: Vec<V>,
-    /// The initial value of its diagonal.
+    /// The initial value of that matrix's diagonal. No forgetting is applied above it.
     ceiling: f64,
     /// Each ear's references, laid out as the four reversed responses are.
     regressors: [Vec<V>; 2],
@@ -24,7 +24,7 @@ pub struct Rls<V> {
 impl<V: Vector<Real = f64>> Rls<V> {
     pub fn new(forgetting: f64, length: usize, plant_energy: f64) -> Self {
         let row = vec![V::zeroed(); (4 * length).div_ceil(V::LANES)];
-        let ceiling = 1.0 / (PRIOR_FRAMES * plant_energy.max(QUIET));
+        let ceiling = 1.0 / (PRIOR_FRAMES * plant_energy.max(MIN_POWER));
         let mut inverse = row.repeat(4 * length);
         let diagonal = cast_slice_mut(&mut inverse).iter_mut().step_by(row.len() * V::LANES + 1);
         diagonal.for_each(|entry: &mut f64| *entry = ceiling);
@@ -47,7 +47,7 @@ impl<V: Vector<Real = f64>> Rls<V> {
     }
 
     /// Scales `gains` so that their outer products are what `inverse` loses, the left ear first,
-    /// and gives the weight of each in the taps' move. The weights are NaN once `inverse` is no
+    /// and gives the weight of each in the taps' update. The weights are NaN once `inverse` is no
     /// longer positive, which the next frame reports as divergence.
     #[inline(always)]
     fn factor(&mut self, forgetting: f64, error: [f64; 2]) -> [f64; 2] {
@@ -121,5 +121,5 @@ fn dots<V: Vector<Real = f64>>(row: &[V], left: &[V], right: &[V]) -> [f64; 2] {
     for (entry, (&left, &right)) in row.iter().zip(left.iter().zip(right)) {
         sums = [entry.mul_add(left, sums[0]), entry.mul_add(right, sums[1])];
     }
-    sums.map(total)
+    sums.map(sum_lanes)
 }

@@ -22,17 +22,19 @@ pub fn flush(value: f64) -> f64 {
 }
 
 #[inline(always)]
-pub fn total<V: Vector<Real = f64>>(vector: V) -> f64 {
+pub fn sum_lanes<V: Vector<Real = f64>>(vector: V) -> f64 {
     vector.lanes().iter().sum()
 }
 
-/// Responses in reverse, so that they line up with a history, after zeros that fill a vector.
+/// The responses, reversed so that they line up with a history. Leading zeros pad each to whole
+/// vectors.
 pub struct Taps<V> {
     paths: [Vec<V>; 4],
     length: usize,
 }
 
 impl<V: Vector<Real = f64>> Taps<V> {
+    #[inline(never)]
     pub fn new(matrix: &FilterMatrix) -> Self {
         let length = matrix.taps();
         let paths = std::array::from_fn(|_| vec![V::zeroed(); length.div_ceil(V::LANES)]);
@@ -69,7 +71,7 @@ impl<V: Vector<Real = f64>> Taps<V> {
 
     /// Both inputs through all four responses: the newest frame of [`References`].
     #[inline(always)]
-    pub fn each_through_each(&self, inputs: &History<2>) -> [f64; 8] {
+    pub fn filtered_references(&self, inputs: &History<2>) -> [f64; 8] {
         let [a, b, c, d] = &self.paths;
         let signals = self.window(inputs, 0).zip(self.window(inputs, 1));
         let mut sums = [V::zeroed(); 8];
@@ -80,7 +82,7 @@ impl<V: Vector<Real = f64>> Taps<V> {
                 sums[4 + path] = tap.mul_add(right, sums[4 + path]);
             }
         }
-        sums.map(total)
+        sums.map(sum_lanes)
     }
 
     /// The newest frame at the loudspeakers.
@@ -96,7 +98,7 @@ impl<V: Vector<Real = f64>> Taps<V> {
             sums[2] = c.mul_add(right, sums[2]);
             sums[3] = d.mul_add(right, sums[3]);
         }
-        [total(sums[0] + sums[2]), total(sums[1] + sums[3])]
+        [sum_lanes(sums[0] + sums[2]), sum_lanes(sums[1] + sums[3])]
     }
 
     /// `target` less the newest frame at the modelled ears.
@@ -113,7 +115,10 @@ impl<V: Vector<Real = f64>> Taps<V> {
                 sums[3] = b.mul_add(V::load(to_b.1), sums[3]);
             }
         }
-        [flush(target[0] - total(sums[0] + sums[2])), flush(target[1] - total(sums[1] + sums[3]))]
+        [
+            flush(target[0] - sum_lanes(sums[0] + sums[2])),
+            flush(target[1] - sum_lanes(sums[1] + sums[3])),
+        ]
     }
 
     #[inline(always)]

@@ -13,14 +13,14 @@ const SECOND_ORDER: f64 = 1.01;
 /// Added to every norm, this outweighs all that can be lost to underflow.
 const FLOOR: f64 = 1e-140;
 
-/// The sizes of one channel's input.
+/// The peak and the Euclidean norm of one channel's input.
 #[derive(Clone, Copy)]
-pub(super) struct Sizes {
+pub(super) struct Norms {
     peak: f64,
     norm: f64,
 }
 
-impl Sizes {
+impl Norms {
     /// `row` starts on a vector and holds a multiple of four of them.
     #[inline(always)]
     pub fn of<V: Vector<Real = f64>>(row: &[f64]) -> Self {
@@ -44,9 +44,9 @@ impl Sizes {
     }
 }
 
-/// For each path, the error that a unit of each input size can cause.
+/// For each path, the error that a unit of each input norm can cause.
 #[derive(Clone, Copy)]
-pub(super) struct Bound([Sizes; 4]);
+pub(super) struct Bound([Norms; 4]);
 
 impl Bound {
     /// For transforms of `size` points.
@@ -57,13 +57,13 @@ impl Bound {
             // Tap k is rounded k + 3 times by the reference; four more cover gain and the test.
             let roundings = |(k, tap): (usize, &f64)| (k + 7) as f64 * tap.abs();
             let weight = taps.iter().enumerate().map(roundings).sum::<f64>() + FLOOR;
-            Sizes { peak: ROUNDOFF * weight, norm: (5.0 * passes + 1.0) * BUTTERFLY * norm }
+            Norms { peak: ROUNDOFF * weight, norm: (5.0 * passes + 1.0) * BUTTERFLY * norm }
         }))
     }
 
     /// The bound for one output channel. It is infinite if the transform could overflow.
     #[inline(always)]
-    pub fn at<V: Vector<Real = f64>>(&self, input: [Sizes; 2], channel: usize) -> f64 {
+    pub fn at<V: Vector<Real = f64>>(&self, input: [Norms; 2], channel: usize) -> f64 {
         let mut total = 0.0;
         for (from, input) in input.into_iter().enumerate() {
             let path = self.0[2 * from + channel];
@@ -98,7 +98,7 @@ mod tests {
             fft.convolve(0, [&row, &row], [&mut a, &mut b]).unwrap();
             let shorter = &row[history - reference.layout().history..];
             reference.convolve(0, [shorter, shorter], [&mut c, &mut d]).unwrap();
-            let bound = Bound::new(self.0, fft.size()).at::<V>([Sizes::of::<V>(&row); 2], 0);
+            let bound = Bound::new(self.0, fft.size()).at::<V>([Norms::of::<V>(&row); 2], 0);
             a.iter().zip(c.iter()).map(|(a, c)| (a - c).abs() / bound).fold(0.0, f64::max)
         }
     }

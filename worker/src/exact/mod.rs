@@ -1,9 +1,9 @@
 //! The exact result: bit for bit what `filter(a, 1, xL) + filter(b, 1, xR)` gives in doubles.
 
 mod bound;
-mod filtered;
+mod checked_fft;
 mod reference;
 
-pub(crate) use filtered::Filtered;
+pub(crate) use checked_fft::CheckedFft;
 pub(crate) use reference::Reference;
-pub use reference::mend_first_frames;
+pub use reference::clear_initial_negative_zeros;

@@ -16,7 +16,7 @@ const TILE: usize = 2;
 pub(crate) struct Reference<V> {
     /// LL, LR, RL and RR, oldest tap first.
     taps: Arc<[[f64; 4]]>,
-    /// The stretches of `taps` that matter.
+    /// The ranges of `taps` that can affect the output.
     runs: Arc<[Range<usize>]>,
     vector: PhantomData<V>,
 }
@@ -77,9 +77,9 @@ impl<V: Vector<Real = f64>> Reference<V> {
     }
 }
 
-/// `filter` starts with a state of plus zero, so its first `history` frames are never minus zero.
+/// Matlab's `filter` starts with a state of plus zero, so its first `history` frames are never minus zero.
 /// The output starts at frame `position`.
-pub fn mend_first_frames(history: usize, position: u64, output: [&mut [f64]; 2]) {
+pub fn clear_initial_negative_zeros(history: usize, position: u64, output: [&mut [f64]; 2]) {
     let count = (history as u64).saturating_sub(position) as usize;
     for row in output {
         row.iter_mut().take(count).filter(|sample| **sample == 0.0).for_each(|zero| *zero = 0.0);
@@ -105,7 +105,7 @@ impl<V: Vector<Real = f64>> Convolve<f64> for Reference<V> {
                 }
             },
         );
-        mend_first_frames(self.history(), position, output);
+        clear_initial_negative_zeros(self.history(), position, output);
         Ok(())
     }
 }

@@ -60,8 +60,10 @@ impl<V: Vector<Real = f32>> Part<V> {
 
 struct Mixer<V: Vector> {
     transform: Transform<V>,
-    /// Of the sounds, the left responses and the right ones.
+    /// The real and imaginary inputs of three transforms: the sounds, the left responses and the
+    /// right responses.
     parts: [[Part<V>; 2]; 3],
+    /// Whether one sound is waiting for a second to share its transform.
     is_half_full: bool,
     spectra: [AlignedBuf<Stored<V>>; 2],
     sums: [AlignedBuf<Stored<V>>; 2],
@@ -69,7 +71,8 @@ struct Mixer<V: Vector> {
 
 impl<V: Vector<Real = f32>> Mixer<V> {
     fn multiply(&mut self) {
-        let ([sounds, responses], [[re, im], ears @ ..]) = (&mut self.spectra, &self.parts);
+        let [sounds, responses] = &mut self.spectra;
+        let [[re, im], ears @ ..] = &self.parts;
         self.transform.forward(&re.lanes, &im.lanes, sounds);
         for ([re, im], sums) in ears.iter().zip(&mut self.sums) {
             self.transform.forward(&re.lanes, &im.lanes, responses);
@@ -105,7 +108,8 @@ impl<V: Vector<Real = f32>> Mix for Mixer<V> {
             self.add(&[], [&[], &[]]);
         }
         let size = self.transform.vectors() * V::LANES;
-        let (scale, [re, im]) = (1.0 / size as f32, &mut self.parts[0]);
+        let scale = 1.0 / size as f32;
+        let [re, im] = &mut self.parts[0];
         (re.used, im.used) = (size, size);
         for (row, sums) in output.into_iter().zip(&mut self.sums) {
             self.transform.inverse(sums, &mut re.lanes, &mut im.lanes);

@@ -17,7 +17,7 @@ use xtc_shared::{AlignedBuf, Layout};
 
 /// Blocks of up to this many bytes a channel are finished pass by pass, inside the L1 cache.
 const CACHED_BYTES: usize = 8192;
-/// Spectra larger than this come from far memory, and are asked for some tiles ahead.
+/// Spectra larger than this do not stay in the L2 cache, so they are prefetched.
 const L2_BYTES: usize = 512 << 10;
 const PREFETCH_TILES: usize = 6;
 
@@ -37,12 +37,12 @@ pub(crate) struct OverlapSave<V: Vector> {
     work: AlignedBuf<Stored<V>>,
 }
 
-/// The points of one transform, as benchmarks chose them: longer wastes less on overlap, and
-/// shorter less on cache misses and set-up.
+/// The transform's length, tuned by benchmarks. A longer one wastes less work on the overlap, and
+/// a shorter one less on cache misses and set-up.
 fn segment_size(history: usize, lanes: usize) -> usize {
     let factor = if history > 1 << 16 { 2 } else { 3 };
     let size = (factor * history).next_power_of_two().max(1024);
-    // Twice the size takes no more passes where the first would only split in two.
+    // If the first pass would be radix 2, twice the size takes the same number of passes.
     let wasteful = (size / lanes).ilog2() % 2 == 1 && (4096..=8192).contains(&size);
     if wasteful { 2 * size } else { size }
 }

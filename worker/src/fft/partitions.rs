@@ -32,8 +32,8 @@ pub(crate) struct Partitions<V: Vector> {
 }
 
 impl<V: Vector<Real = f32>> Partitions<V> {
-    /// Partitions of [`STEP`] frames answer one partition late. Longer ones answer two late, and
-    /// use the slack to spread their products over the steps between.
+    /// Partitions of [`STEP`] frames have a latency of one partition. Longer ones have a latency
+    /// of two, which lets them spread their products over the steps between.
     pub fn new(stretch: [&[f32]; 4], length: usize) -> Self {
         let transform = Transform::new(2 * length);
         let (vectors, count) = (transform.vectors(), stretch[0].len().div_ceil(length));
@@ -61,7 +61,7 @@ impl<V: Vector<Real = f32>> Partitions<V> {
             transform,
             count,
         };
-        // This also touches every page, so that the audio thread meets no fault.
+        // This also touches every page, so that the audio thread takes no page fault.
         partitions.reset();
         partitions
     }

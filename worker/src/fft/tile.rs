@@ -73,7 +73,7 @@ fn powers<V: Vector>(table: &[Stored<V>]) -> Powers<V> {
 }
 
 /// Takes tiles to their bins, in an order that only [`inverse`] needs to know. Several tiles go
-/// step by step together, so that one's arithmetic fills the other's waits.
+/// step by step together, so that the latency of one is hidden behind the other.
 #[inline(always)]
 pub(super) fn forward<V: Vector, const N: usize>(
     tiles: &mut [Quad<V>; N],

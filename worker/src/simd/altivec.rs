@@ -79,7 +79,9 @@ macro_rules! run {
 
 #[inline(never)]
 fn accumulate(sums: &mut [[Single; 2]], taps: &[[f32; 2]], input: &[f32]) {
-    assert!(sums.len() == 8 && !taps.is_empty() && input.len() >= taps.len() + 31);
+    assert_eq!(sums.len(), 8);
+    assert!(!taps.is_empty());
+    assert!(input.len() >= taps.len() + 31);
     assert!(taps.as_ptr().cast::<Single>().is_aligned());
     assert!(input.as_ptr().cast::<Single>().is_aligned());
     // SAFETY: the lengths and alignments are as asserted. The last vector of `taps` or `input` may

@@ -66,8 +66,15 @@ impl Simd {
 
 /// The CPU lacks the instruction set that was asked for.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
-#[error("--simd {0}: this CPU does not have it; choose auto, {names}", names = available_names())]
+#[error("this CPU does not have {0}; choose auto, {names}", names = available_names())]
 pub struct UnsupportedSimd(Simd);
+
+impl UnsupportedSimd {
+    /// The instruction set that was asked for.
+    pub fn level(&self) -> Simd {
+        self.0
+    }
+}
 
 fn available_names() -> String {
     Simd::available().into_iter().map(Simd::name).collect::<Vec<_>>().join(", ")
@@ -156,9 +163,9 @@ pub trait Vector:
     const LANES: usize = size_of::<Self>() / size_of::<Self::Real>();
     /// How many of these the register file holds.
     const REGISTERS: usize = 16;
-    /// Whether `mul_add` and its kin are one instruction.
+    /// Whether `mul_add` and its variants are one instruction each.
     const FUSED: bool = false;
-    /// Assembly that stands in for the kernels' innermost loops.
+    /// Assembly that replaces the kernels' innermost loops.
     const LOOPS: Option<Loops<Self>> = None;
 
     /// Runs `code` with the instruction set switched on. All that it calls on the hot path must
@@ -168,7 +175,8 @@ pub trait Vector:
         code()
     }
 
-    /// The identity, for loops that the compiler vectorises itself. The scalar level stops it.
+    /// Returns `value`. Loops that the compiler may vectorise pass their values through this, and
+    /// the scalar level overrides it to prevent that.
     #[inline(always)]
     fn guard(value: Self::Real) -> Self::Real {
         value

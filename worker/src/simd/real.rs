@@ -83,8 +83,8 @@ macro_rules! real {
                 let lowest = -(top as Self) - 1.0;
                 let highest = (-lowest).next_down();
                 // Adding exactly one half would carry the largest value below a tie over it.
-                let nudged = V::guard(self + (0.5 as Self).next_down().copysign(self));
-                let floored = if nudged > lowest { nudged } else { lowest };
+                let offset = V::guard(self + (0.5 as Self).next_down().copysign(self));
+                let floored = if offset > lowest { offset } else { lowest };
                 let bounded = V::guard(if floored < highest { floored } else { highest });
                 // SAFETY: `bounded` is no NaN, and lies from -2^31 to below 2^31. The checked
                 // cast does not vectorise.

@@ -1,7 +1,8 @@
 //! A head's responses in any direction, fast enough for every step of every moving source.
 //!
-//! The true blend is done once for each node of a lattice. A node is kept at each quarter of a
-//! frame's delay, so lining up four nodes' arrival times and mixing them is one weighted sum.
+//! The full interpolation between measurements is done once for each node of a lattice. Each node
+//! is stored at four fractional delays, a quarter of a frame apart. Aligning the arrival times of
+//! four nodes and mixing them is then one weighted sum.
 
 mod node;
 
@@ -15,11 +16,11 @@ use super::{Direction, Head};
 use crate::DesignError;
 use node::{Node, NodeMaker};
 
-/// Degrees from one node to the next, each way.
+/// Degrees from one node to the next, in azimuth and in elevation.
 const STEP: f64 = 5.0;
-/// The azimuths in stretches, each with its first column and its step. At the sides the shadowed
+/// Ranges of azimuth, each as its start, its first column and its step. At the sides the shadowed
 /// ear's response changes fast, and the steps are halved.
-const STRETCHES: [(f64, usize, f64); 5] = [
+const AZIMUTH_RANGES: [(f64, usize, f64); 5] = [
     (0.0, 0, STEP),
     (55.0, 11, STEP / 2.0),
     (125.0, 39, STEP),
@@ -55,11 +56,7 @@ impl Lattice {
         crate::error::check_rate(rate)?;
         let mut lattice = Self::new(head, rate);
         if lattice.maker.bytes(ROWS * COLUMNS) > MAX_BYTES {
-            return Err(DesignError::Failed(format!(
-                "responses of {} taps are past the limit of 1 GiB for live sources; use a lower \
-                 rate or a shorter --hrtf",
-                lattice.maker.taps
-            )));
+            return Err(DesignError::HeadTooLong { taps: lattice.maker.taps });
         }
         let threads = std::thread::available_parallelism().map_or(1, usize::from);
         let cells: Vec<_> = (0..(ROWS - 1) * COLUMNS).collect();
@@ -68,7 +65,7 @@ impl Lattice {
                 scope.spawn(|| share.iter().for_each(|&first| _ = lattice.cell(first)));
             }
         });
-        lattice.maker.forget_blends();
+        lattice.maker.clear_cache();
         Ok(lattice)
     }
 
@@ -82,7 +79,7 @@ impl Lattice {
         self.maker.origin
     }
 
-    /// Forgets the nodes if they take too much memory.
+    /// Drops the nodes if they take too much memory.
     pub fn trim(&mut self) {
         if self.maker.bytes(self.made.load(Relaxed)) > MAX_BYTES {
             self.nodes.fill_with(OnceLock::new);
@@ -90,7 +87,7 @@ impl Lattice {
         }
     }
 
-    /// The true blend, for a source that never moves.
+    /// The full interpolation, for a source that never moves.
     pub fn exact(&self, azimuth: f64, elevation: f64) -> [Vec<f32>; 2] {
         let (pair, _) =
             self.maker.head.responses(azimuth.rem_euclid(360.0), elevation, self.maker.rate);
@@ -116,13 +113,14 @@ impl Lattice {
         }
     }
 
-    /// The corners from node `first` on, and the lags along the bottom, the top and both sides.
+    /// The cell whose lower corner is node `first`: its four nodes, and the lags along its bottom,
+    /// its top and both sides.
     fn cell(&self, first: usize) -> ([&Node; 4], [[f64; 2]; 4]) {
         let second = first / COLUMNS * COLUMNS + (first + 1) % COLUMNS;
         let corners = [first, second, first + COLUMNS, second + COLUMNS].map(|at| self.node(at));
-        let lags = [(0, 1, 0), (2, 3, 0), (0, 2, 1), (1, 3, 1)].map(|(from, to, way)| {
+        let lags = [(0, 1, 0), (2, 3, 0), (0, 2, 1), (1, 3, 1)].map(|(from, to, axis)| {
             let [from, to]: [&Node; 2] = [from, to].map(|corner: usize| corners[corner]);
-            *from.lags[way].get_or_init(|| from_fn(|ear| self.maker.lag(from, to, ear)))
+            *from.lags[axis].get_or_init(|| from_fn(|ear| self.maker.lag(from, to, ear)))
         });
         (corners, lags)
     }
@@ -140,13 +138,13 @@ impl Lattice {
 
 fn column_at(azimuth: f64) -> f64 {
     let (start, first, step) =
-        *STRETCHES.iter().rfind(|it| it.0 <= azimuth).unwrap_or(&STRETCHES[0]);
+        *AZIMUTH_RANGES.iter().rfind(|it| it.0 <= azimuth).unwrap_or(&AZIMUTH_RANGES[0]);
     first as f64 + (azimuth - start) / step
 }
 
 fn azimuth_of(column: usize) -> f64 {
     let (start, first, step) =
-        *STRETCHES.iter().rfind(|it| it.1 <= column).unwrap_or(&STRETCHES[0]);
+        *AZIMUTH_RANGES.iter().rfind(|it| it.1 <= column).unwrap_or(&AZIMUTH_RANGES[0]);
     start + (column - first) as f64 * step
 }
 

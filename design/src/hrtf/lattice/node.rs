@@ -13,8 +13,8 @@ use crate::spectrum::{Complex, Transform, dot};
 
 const PHASES: usize = 4;
 /// No node is moved by more than this many seconds.
-const REACH_SECONDS: f64 = 0.000_5;
-const MOST_LINE_BYTES: usize = 64 << 20;
+const MAX_SHIFT_SECONDS: f64 = 0.000_5;
+const MAX_CACHE_BYTES: usize = 64 << 20;
 
 pub(super) struct Node {
     /// Where each ear's direct sound starts.
@@ -35,19 +35,19 @@ pub(super) struct NodeMaker {
     margin: usize,
     transform: Transform,
     /// What each phase after the first multiplies a spectrum by.
-    turns: [Vec<Complex>; PHASES - 1],
-    /// Made with the first node, since sources that never turn need none.
+    phase_shifts: [Vec<Complex>; PHASES - 1],
+    /// Made with the first node, since sources that never shift need none.
     resampler: OnceLock<Option<Resampler>>,
     /// Blends along the rings of measurements, which nodes above each other have in common.
-    lines: Mutex<HashMap<(usize, usize, u64), Pair>>,
+    ring_cache: Mutex<HashMap<(usize, usize, u64), Pair>>,
 }
 
 impl NodeMaker {
     pub fn new(head: &Head, rate: u32) -> Self {
         let ([ahead, _], origin) = head.responses(0.0, 0.0, rate);
-        let (taps, margin) = (ahead.len(), frames(REACH_SECONDS, rate) + 2);
+        let (taps, margin) = (ahead.len(), frames(MAX_SHIFT_SECONDS, rate) + 2);
         let transform = Transform::new((taps + 4 * margin).next_power_of_two());
-        let turns = from_fn(|index| {
+        let phase_shifts = from_fn(|index| {
             transform
                 .delays((index + 1) as f64 / PHASES as f64)
                 .take(transform.size() / 2 + 1)
@@ -60,9 +60,9 @@ impl NodeMaker {
             origin,
             margin,
             transform,
-            turns,
+            phase_shifts,
             resampler: OnceLock::new(),
-            lines: Mutex::default(),
+            ring_cache: Mutex::default(),
         }
     }
 
@@ -82,8 +82,8 @@ impl NodeMaker {
         }
     }
 
-    pub fn forget_blends(&mut self) {
-        self.lines = Mutex::default();
+    pub fn clear_cache(&mut self) {
+        self.ring_cache = Mutex::default();
     }
 
     /// The two rows, and their weights, that make a response `shift` frames late.
@@ -96,12 +96,13 @@ impl NodeMaker {
     ) -> [(&'a [f32], f32); 2] {
         let reach = (self.margin - 1) as f64;
         let steps = (shift.clamp(-reach, reach) + self.margin as f64) * PHASES as f64;
-        let (step, beyond) = (steps as usize, steps - (steps as usize) as f64);
+        let step = steps as usize;
+        let beyond = steps - step as f64;
         [(step, 1.0 - beyond), (step + 1, beyond)]
             .map(|(step, share)| (self.row(&node.delayed[ear], step), (share * weight) as f32))
     }
 
-    /// A response that is `step` phases later than one that is the whole margin early.
+    /// The response delayed by `step / PHASES - margin` frames.
     fn row<'a>(&self, delayed: &'a [Vec<f32>; PHASES], step: usize) -> &'a [f32] {
         &delayed[step % PHASES][2 * self.margin - step / PHASES..]
     }
@@ -111,23 +112,25 @@ impl NodeMaker {
         let start = to.onsets[ear].saturating_sub(self.margin);
         let end = self.taps.min(to.onsets[ear] + frames(DIRECT_SECONDS, self.rate));
         let direct = &self.row(&to.delayed[ear], self.margin * PHASES)[start..end];
-        let likeness = |step| f64::from(dot(direct, &self.row(&from.delayed[ear], step)[start..]));
+        let correlation_at =
+            |step| f64::from(dot(direct, &self.row(&from.delayed[ear], step)[start..]));
         let correlation: Vec<_> =
-            (0..=2 * self.margin * PHASES).step_by(PHASES / 2).map(likeness).collect();
+            (0..=2 * self.margin * PHASES).step_by(PHASES / 2).map(correlation_at).collect();
         peak_from_middle(&correlation) / 2.0
     }
 
     fn along(&self, line: Between<usize>) -> Pair {
         let set = self.head.set();
         let Between::Two { from, to, share } = line else { return set.along(line) };
-        let lines = || self.lines.lock().unwrap_or_else(PoisonError::into_inner);
+        let ring_cache = || self.ring_cache.lock().unwrap_or_else(PoisonError::into_inner);
         let key = (from, to, share.to_bits());
-        if let Some(pair) = lines().get(&key) {
+        if let Some(pair) = ring_cache().get(&key) {
             return pair.clone();
         }
-        let (pair, mut lines) = (set.along(line), lines());
-        if lines.len() * 2 * pair[0].len() * size_of::<f64>() < MOST_LINE_BYTES {
-            lines.insert(key, pair.clone());
+        let pair = set.along(line);
+        let mut ring_cache = ring_cache();
+        if ring_cache.len() * 2 * pair[0].len() * size_of::<f64>() < MAX_CACHE_BYTES {
+            ring_cache.insert(key, pair.clone());
         }
         pair
     }
@@ -137,10 +140,12 @@ impl NodeMaker {
         let whole = [&margin, taps, &margin].concat();
         let spectrum = self.transform.spectrum(&whole, 0);
         let single = |taps: &[f64]| taps[..whole.len()].iter().map(|&tap| tap as f32).collect();
-        from_fn(|phase| match phase.checked_sub(1).map(|index| &self.turns[index]) {
+        from_fn(|phase| match phase.checked_sub(1).map(|index| &self.phase_shifts[index]) {
             None => single(&whole),
-            Some(turns) => single(
-                &self.transform.taps(spectrum.iter().zip(turns).map(|(bin, turn)| bin * turn), 0),
+            Some(phase_shifts) => single(
+                &self
+                    .transform
+                    .taps(spectrum.iter().zip(phase_shifts).map(|(bin, shift)| bin * shift), 0),
             ),
         })
     }

@@ -3,9 +3,8 @@
 use std::array::from_fn;
 use std::collections::BTreeMap;
 
-use xtc_files::Problem;
+use xtc_files::hdf5::{Container, Hdf5Error};
 
-use super::hdf5::Container;
 use crate::hrtf::Direction;
 use crate::hrtf::direction::{Vector, cross, dot, normalised};
 
@@ -30,17 +29,17 @@ impl Points {
         name: &'static str,
         [measurements, emitters]: [usize; 2],
         spherical: bool,
-    ) -> Result<Option<Self>, Problem> {
+    ) -> Result<Option<Self>, Hdf5Error> {
         let Some(variable) = file.optional(name)? else { return Ok(None) };
         let (e, m, strides) = match (name == "EmitterPosition", variable.shape.as_slice()) {
             (_, [3]) => (1, 1, [0, 1, 0]),
             (true, &[e, 3]) => (e, 1, [3, 1, 0]),
             (true, &[e, 3, m]) => (e, m, [3 * m, m, usize::from(m > 1)]),
             (false, &[m, 3]) => (1, m, [0, 1, if m > 1 { 3 } else { 0 }]),
-            _ => return Err(variable.misshapen()),
+            _ => return Err(variable.shape_error()),
         };
         if ![1, emitters].contains(&e) || ![1, measurements].contains(&m) {
-            return Err(variable.misshapen());
+            return Err(variable.shape_error());
         }
         let strides = [if e > 1 { strides[0] } else { 0 }, strides[1], strides[2]];
         let values = variable.values()?;
@@ -81,7 +80,7 @@ impl Body {
         file: &Container,
         [position, view, up]: [&'static str; 3],
         counts: [usize; 2],
-    ) -> Result<Self, Problem> {
+    ) -> Result<Self, Hdf5Error> {
         let position = Points::read(file, position, counts, position == "SourcePosition")?;
         let view = Points::read(file, view, counts, false)?;
         let up = Points::read(file, up, counts, view.as_ref().is_some_and(|view| view.spherical))?;
@@ -114,7 +113,7 @@ pub(super) struct Place {
 }
 
 /// One place for each measured direction. `counts` is measurements, then emitters.
-pub(super) fn places(file: &Container, counts: [usize; 2]) -> Result<Vec<Place>, Problem> {
+pub(super) fn places(file: &Container, counts: [usize; 2]) -> Result<Vec<Place>, Hdf5Error> {
     file.required("SourcePosition")?;
     let listener = Body::read(file, ["ListenerPosition", "ListenerView", "ListenerUp"], counts)?;
     let source = Body::read(file, ["SourcePosition", "SourceView", "SourceUp"], counts)?;
@@ -131,21 +130,21 @@ pub(super) fn places(file: &Container, counts: [usize; 2]) -> Result<Vec<Place>,
         let direction = Direction::of(listener.axes(measurement).map(|axis| dot(axis, bearing)));
         Place { measurement, emitter, direction, distance: dot(offset, offset).sqrt() }
     };
-    Ok(one_shell((0..counts[0] * counts[1]).map(place)))
+    Ok(at_one_distance((0..counts[0] * counts[1]).map(place)))
 }
 
 /// Keeps the first of repeated measurements, and of several distances only one: a blend of two
 /// would change the level with the direction.
-fn one_shell(places: impl Iterator<Item = Place>) -> Vec<Place> {
+fn at_one_distance(places: impl Iterator<Item = Place>) -> Vec<Place> {
     let apart = |a: f64, b: f64| (a - b).abs() > SAME_DISTANCE * a.max(b);
-    let miss = |place: &Place| (place.distance - LISTENING_DISTANCE).abs();
+    let error = |place: &Place| (place.distance - LISTENING_DISTANCE).abs();
     let (mut by_direction, mut several) = (BTreeMap::new(), false);
     for place in places {
         let key = place.direction.unit_vector().map(|part| (part * 1e5).round() as i32);
         let kept = by_direction.entry(key).or_insert(place);
         if apart(kept.distance, place.distance) {
             several = true;
-            if miss(&place) < miss(kept) {
+            if error(&place) < error(kept) {
                 *kept = place;
             }
         }

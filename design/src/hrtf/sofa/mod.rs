@@ -1,11 +1,9 @@
 //! SOFA files (AES69) that hold impulse responses at two ears.
 
 mod geometry;
-mod hdf5;
 
-use hdf5::{Container, contained, damaged};
-pub(super) use hdf5::{MAX_BYTES, too_large};
-use xtc_files::Problem;
+use xtc_files::hdf5::{Container, Hdf5Error};
+use xtc_files::{Problem, contain_panic};
 
 use super::table::{Entry, Table};
 
@@ -13,25 +11,36 @@ const CONVENTIONS: [&str; 3] = ["SimpleFreeFieldHRIR", "GeneralFIR", "MultiSpeak
 /// Measurements times emitters.
 const MAX_DIRECTIONS: usize = 1 << 20;
 
-/// The signature stands at the start, or after a user block of 512 bytes times a power of two.
-pub(super) fn is_hdf5(start: &[u8]) -> bool {
-    let at =
-        |offset| start.get(offset..).is_some_and(|rest| rest.starts_with(b"\x89HDF\r\n\x1a\n"));
-    at(0) || (9..20).any(|power| at(1usize << power))
+pub(super) fn read(bytes: Vec<u8>) -> Result<Table, Problem> {
+    // The shapes that index the arrays come from the file, so a slip must not end the program.
+    contain_panic(|| table(&Container::open(bytes).map_err(problem)?))
+        .unwrap_or_else(|| Err(damaged("its HDF5 structure cannot be followed")))
 }
 
-pub(super) fn read(bytes: Vec<u8>) -> Result<Table, Problem> {
-    contained(|| table(&Container::open(bytes)?))
+/// An error of the HDF5 layer, in the terms of SOFA.
+pub(super) fn problem(error: Hdf5Error) -> Problem {
+    const REMEDY: &str = "keep fewer or shorter responses";
+    match error {
+        Hdf5Error::Damaged(cause) => damaged(&cause),
+        Hdf5Error::TooLarge => {
+            Problem::OverLimit(format!("{error} of unpacked SOFA data; {REMEDY}"))
+        }
+        Hdf5Error::OutOfMemory(_) => Problem::OverLimit(format!("{error}; {REMEDY}")),
+    }
+}
+
+fn damaged(cause: &str) -> Problem {
+    Problem::Malformed(format!("is a damaged SOFA file ({cause}); get or export it again"))
 }
 
 fn table(file: &Container) -> Result<Table, Problem> {
     check_convention(file)?;
-    let responses = file.required("Data.IR")?;
+    let responses = file.required("Data.IR").map_err(problem)?;
     let (measurements, receivers, emitters, taps) = match responses.shape[..] {
-        _ if responses.shape.contains(&0) => return Err(responses.misshapen()),
+        _ if responses.shape.contains(&0) => return Err(problem(responses.shape_error())),
         [m, r, n] => (m, r, 1, n),
         [m, r, e, n] => (m, r, e, n),
-        _ => return Err(responses.misshapen()),
+        _ => return Err(problem(responses.shape_error())),
     };
     if receivers != 2 {
         return Err(Problem::Unsupported(format!(
@@ -43,20 +52,20 @@ fn table(file: &Container) -> Result<Table, Problem> {
             "has more than the limit of {MAX_DIRECTIONS} directions; keep fewer"
         )));
     }
-    let rate = rate(file, measurements)?;
-    let delay = delays(file, measurements, emitters)?;
+    let rate = rate(file, measurements).map_err(problem)?;
+    let delay = delays(file, measurements, emitters).map_err(problem)?;
     let entry = |geometry::Place { measurement, emitter, direction, .. }| Entry {
         direction,
         rows: [0, 1].map(|ear| (2 * measurement + ear) * emitters + emitter),
         delays: [0, 1].map(|ear| delay(measurement, ear, emitter)),
     };
-    let entries =
-        geometry::places(file, [measurements, emitters])?.into_iter().map(entry).collect();
-    Table::new(rate, responses.values()?, taps, entries)
+    let places = geometry::places(file, [measurements, emitters]).map_err(problem)?;
+    let entries = places.into_iter().map(entry).collect();
+    Table::new(rate, responses.values().map_err(problem)?, taps, entries)
 }
 
 fn check_convention(file: &Container) -> Result<(), Problem> {
-    let cause = match file.attribute("SOFAConventions")? {
+    let cause = match file.attribute("SOFAConventions").map_err(problem)? {
         Some(name) if CONVENTIONS.contains(&name.as_str()) => return Ok(()),
         Some(name) => format!("follows the SOFA convention {name:?}, which xtc does not read"),
         None => "is HDF5 but names no SOFA convention".into(),
@@ -64,14 +73,14 @@ fn check_convention(file: &Container) -> Result<(), Problem> {
     Err(Problem::Unsupported(format!("{cause}; convert it to one of {}", CONVENTIONS.join(", "))))
 }
 
-fn rate(file: &Container, measurements: usize) -> Result<f64, Problem> {
+fn rate(file: &Container, measurements: usize) -> Result<f64, Hdf5Error> {
     let variable = file.required("Data.SamplingRate")?;
     if ![1, measurements].contains(&variable.shape.iter().product()) {
-        return Err(variable.misshapen());
+        return Err(variable.shape_error());
     }
     let rates = variable.values()?;
     if rates.iter().any(|&rate| rate != rates[0]) {
-        return Err(damaged("its measurements differ in sample rate"));
+        return Err(Hdf5Error::Damaged("its measurements differ in sample rate".into()));
     }
     Ok(rates[0])
 }
@@ -81,17 +90,17 @@ fn delays(
     file: &Container,
     measurements: usize,
     emitters: usize,
-) -> Result<impl Fn(usize, usize, usize) -> f64, Problem> {
+) -> Result<impl Fn(usize, usize, usize) -> f64, Hdf5Error> {
     let (mut values, mut shape) = (vec![0.0], [1; 3]);
     if let Some(variable) = file.optional("Data.Delay")? {
         shape = match variable.shape[..] {
             [r] => [1, r, 1],
             [m, r] => [m, r, 1],
             [m, r, e] => [m, r, e],
-            _ => return Err(variable.misshapen()),
+            _ => return Err(variable.shape_error()),
         };
         if shape.iter().zip([measurements, 2, emitters]).any(|(&n, full)| n != 1 && n != full) {
-            return Err(variable.misshapen());
+            return Err(variable.shape_error());
         }
         values = variable.values()?;
     }

@@ -1,21 +1,21 @@
-//! The direct fit: an impulse at the near ear and silence at the far one, in every pose.
+//! The direct fit: an impulse at the near ear and silence at the far one, at every head angle.
 
 use super::fit::{Fit, Row};
-use super::listener::Listener;
+use super::plants::Plants;
 use crate::spectrum::Complex;
 
 /// One fit for each input, whose unknowns are the filters to the two speakers.
-pub(super) fn fits(listener: &Listener) -> Vec<Fit<2>> {
-    (0..listener.inputs).map(|input| fit(listener, input)).collect()
+pub(super) fn fits(plants: &Plants) -> Vec<Fit<2>> {
+    (0..plants.inputs).map(|input| fit(plants, input)).collect()
 }
 
-fn fit(listener: &Listener, input: usize) -> Fit<2> {
-    let grid = &listener.grid;
-    Fit::new(listener, |bin| {
-        listener.poses.iter().flat_map(move |pose| {
+fn fit(plants: &Plants, input: usize) -> Fit<2> {
+    let grid = &plants.grid;
+    Fit::new(plants, |bin| {
+        plants.turned.iter().flat_map(move |plant| {
             [0, 1].map(|ear| Row {
-                paths: [pose.paths[ear][bin], pose.paths[2 + ear][bin]],
-                target: if ear == input { grid.delay(bin, pose.lags[ear]) } else { Complex::ZERO },
+                paths: [plant.paths[ear][bin], plant.paths[2 + ear][bin]],
+                target: if ear == input { grid.delay(bin, plant.lags[ear]) } else { Complex::ZERO },
             })
         })
     })

@@ -2,7 +2,7 @@
 
 use std::array::from_fn;
 
-use super::listener::Listener;
+use super::plants::Plants;
 use super::toeplitz::{Block, Toeplitz};
 use crate::spectrum::Complex;
 
@@ -26,10 +26,10 @@ pub(super) struct Fit<const K: usize> {
 
 impl<const K: usize> Fit<K> {
     pub fn new<Rows: IntoIterator<Item = Row<K>>>(
-        listener: &Listener,
+        plants: &Plants,
         rows: impl Fn(usize) -> Rows,
     ) -> Self {
-        let grid = &listener.grid;
+        let grid = &plants.grid;
         let correlate = |product: &dyn Fn(Row<K>) -> Complex| {
             grid.taps((0..=grid.size() / 2).map(|bin| rows(bin).into_iter().map(product).sum()), 0)
         };
@@ -37,7 +37,7 @@ impl<const K: usize> Fit<K> {
             gram: from_fn(|a| from_fn(|b| correlate(&|row| row.paths[a].conj() * row.paths[b]))),
             cross: from_fn(|a| correlate(&|row| row.paths[a] * row.target.conj())),
             target: correlate(&|row| row.target.norm_sqr().into()),
-            floor: listener.floor,
+            floor: plants.floor,
         }
     }
 

@@ -1,7 +1,7 @@
 //! The matrix-inverse fit: each filter on its own approaches a cofactor over the determinant.
 
 use super::fit::{Fit, Row};
-use super::listener::Listener;
+use super::plants::Plants;
 use crate::Domain;
 use crate::methods::Settings;
 use crate::spectrum::Complex;
@@ -10,13 +10,13 @@ use crate::spectrum::Complex;
 const COFACTORS: [(usize, f64); 4] = [(3, 1.0), (1, -1.0), (2, -1.0), (0, 1.0)];
 
 /// One fit for each filter.
-pub(super) fn fits(listener: &Listener, settings: &Settings) -> Vec<Fit<1>> {
-    let paths = &listener.poses[0].paths;
+pub(super) fn fits(plants: &Plants, settings: &Settings) -> Vec<Fit<1>> {
+    let paths = &plants.turned[0].paths;
     let determinant = |bin: usize| paths[0][bin] * paths[3][bin] - paths[1][bin] * paths[2][bin];
     let fit = |&(path, sign): &(usize, f64)| {
         let power = paths[path].iter().map(Complex::norm_sqr).sum::<f64>();
-        let least_power = listener.floor * power / paths[path].len() as f64 + f64::MIN_POSITIVE;
-        Fit::new(listener, |bin| {
+        let least_power = plants.floor * power / paths[path].len() as f64 + f64::MIN_POSITIVE;
+        Fit::new(plants, |bin| {
             let cofactor = sign * paths[path][bin];
             if settings.domain == Domain::Time {
                 return [Row { paths: [determinant(bin)], target: cofactor }];
@@ -26,5 +26,5 @@ pub(super) fn fits(listener: &Listener, settings: &Settings) -> Vec<Fit<1>> {
             [Row { paths: [ratio], target: Complex::ONE }]
         })
     };
-    COFACTORS[..2 * listener.inputs].iter().map(fit).collect()
+    COFACTORS[..2 * plants.inputs].iter().map(fit).collect()
 }

@@ -4,7 +4,7 @@
 mod direct;
 mod fit;
 mod inverse;
-mod listener;
+mod plants;
 mod poles;
 mod score;
 mod search;
@@ -13,18 +13,18 @@ mod tests;
 mod toeplitz;
 
 use super::{Settings, Solution};
-use crate::DesignError;
+use crate::Cause;
 use crate::hrtf::{Direction, HrtfSet};
-use listener::Listener;
+use plants::Plants;
 
 /// The FIR filter with the least error at the ears.
 pub(super) fn least_squares(
     head: &HrtfSet,
     speakers: [Direction; 2],
     settings: &Settings,
-) -> Result<Solution, DesignError> {
-    let listener = Listener::new(head, speakers, settings)?;
-    search::fir(&direct::fits(&listener), &listener, settings)
+) -> Result<Solution, Cause> {
+    let plants = Plants::new(head, speakers, settings)?;
+    search::fir(&direct::fits(&plants), &plants, settings)
 }
 
 /// The same fit, with one denominator under the numerators.
@@ -32,9 +32,9 @@ pub(super) fn common_pole(
     head: &HrtfSet,
     speakers: [Direction; 2],
     settings: &Settings,
-) -> Result<Solution, DesignError> {
-    let listener = Listener::new(head, speakers, settings)?;
-    search::iir(&direct::fits(&listener), &listener, settings)
+) -> Result<Solution, Cause> {
+    let plants = Plants::new(head, speakers, settings)?;
+    search::iir(&direct::fits(&plants), &plants, settings)
 }
 
 /// An FIR filter for each term of the plant's inverse.
@@ -42,9 +42,9 @@ pub(super) fn matrix_inverse(
     head: &HrtfSet,
     speakers: [Direction; 2],
     settings: &Settings,
-) -> Result<Solution, DesignError> {
-    let listener = Listener::new(head, speakers, settings)?;
-    search::fir(&inverse::fits(&listener, settings), &listener, settings)
+) -> Result<Solution, Cause> {
+    let plants = Plants::new(head, speakers, settings)?;
+    search::fir(&inverse::fits(&plants, settings), &plants, settings)
 }
 
 /// An IIR filter for each term of the plant's inverse.
@@ -52,7 +52,7 @@ pub(super) fn matrix_inverse_iir(
     head: &HrtfSet,
     speakers: [Direction; 2],
     settings: &Settings,
-) -> Result<Solution, DesignError> {
-    let listener = Listener::new(head, speakers, settings)?;
-    search::iir(&inverse::fits(&listener, settings), &listener, settings)
+) -> Result<Solution, Cause> {
+    let plants = Plants::new(head, speakers, settings)?;
+    search::iir(&inverse::fits(&plants, settings), &plants, settings)
 }

@@ -1,7 +1,7 @@
 //! Prony's linearisation: the numerators fit the target filtered by the denominator.
 //!
 //! A filtered target is a sum of delayed ones, so the numerators are the same sum of FIR
-//! solutions, and the denominator is the sum that leaves the least residue.
+//! solutions, and the denominator is the sum that leaves the least residual.
 
 use std::ops::RangeInclusive;
 
@@ -17,8 +17,8 @@ pub(super) struct Prony {
     poles: usize,
     /// By fit, then by delay.
     solutions: Vec<Vec<Vec<f64>>>,
-    /// `[delay][back]`: the inner product of the residues at a delay and `back` frames earlier.
-    residues: Vec<Vec<f64>>,
+    /// `[delay][back]`: the inner product of the residuals at a delay and `back` frames earlier.
+    residuals: Vec<Vec<f64>>,
 }
 
 impl Prony {
@@ -32,9 +32,9 @@ impl Prony {
         let count = delays.clone().count() + poles;
         let solve = |fit: &Fit<K>| Some(fit.solutions(taps, beta, first)?.take(count).collect());
         let solutions: Vec<Vec<Vec<f64>>> = fits.iter().map(solve).collect::<Option<_>>()?;
-        let mut residues = vec![vec![0.0; poles + 1]; count];
+        let mut residuals = vec![vec![0.0; poles + 1]; count];
         for (fit, solutions) in fits.iter().zip(&solutions) {
-            for (index, row) in residues.iter_mut().enumerate() {
+            for (index, row) in residuals.iter_mut().enumerate() {
                 let wanted = fit.right_side(taps, first + index);
                 let earlier = solutions[..=index].iter().rev().zip(&fit.target);
                 for (sum, (solution, target)) in row.iter_mut().zip(earlier) {
@@ -42,22 +42,23 @@ impl Prony {
                 }
             }
         }
-        Some(Self { first, poles, solutions, residues })
+        Some(Self { first, poles, solutions, residuals })
     }
 
     /// The best denominator at this delay, if it is stable.
     pub fn denominator(&self, delay: usize) -> Option<Vec<f64>> {
-        let rows = &self.residues[delay - self.first..][1..=self.poles];
+        let rows = &self.residuals[delay - self.first..][1..=self.poles];
         // Cholesky's factor, row by row, with the forward substitution alongside.
         let mut lower: Vec<Vec<f64>> = Vec::with_capacity(self.poles);
         let mut taps = Vec::with_capacity(self.poles + 1);
-        for (index, residues) in rows.iter().enumerate() {
+        for (index, residuals) in rows.iter().enumerate() {
             let mut row = Vec::with_capacity(index + 1);
             for (column, above) in lower.iter().enumerate() {
-                row.push((residues[index - column] - dot(&row, above)) / above[column]);
+                row.push((residuals[index - column] - dot(&row, above)) / above[column]);
             }
-            let pivot = Some(residues[0] - dot(&row, &row)).filter(|&left| left > 0.0)?.sqrt();
-            taps.push((-residues[index + 1] - dot(&row, &taps)) / pivot);
+            let square = residuals[0] - dot(&row, &row);
+            let pivot = (square > 0.0).then(|| square.sqrt())?;
+            taps.push((-residuals[index + 1] - dot(&row, &taps)) / pivot);
             row.push(pivot);
             lower.push(row);
         }

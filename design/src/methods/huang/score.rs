@@ -2,7 +2,7 @@
 
 use super::direct;
 use super::fit::Fit;
-use super::listener::Listener;
+use super::plants::Plants;
 use super::toeplitz::dot;
 use crate::spectrum::{Complex, Transform};
 
@@ -16,8 +16,8 @@ pub(super) struct Scorer {
 
 impl Scorer {
     /// For responses of up to `length` taps.
-    pub fn new(listener: &Listener, length: usize, beta: f64) -> Self {
-        let fits = direct::fits(listener);
+    pub fn new(plants: &Plants, length: usize, beta: f64) -> Self {
+        let fits = direct::fits(plants);
         let transform = Transform::new((2 * length).next_power_of_two());
         let gram = [(0, 0), (0, 1), (1, 1)].map(|(a, b)| {
             let lags = &fits[0].gram[a][b];
@@ -27,7 +27,7 @@ impl Scorer {
         Self { fits, transform, gram, beta }
     }
 
-    /// EN, plus beta times the filters' energy, summed over the inputs and the poses.
+    /// EN, plus beta times the filters' energy, summed over the inputs and the head angles.
     pub fn error(&self, responses: &[Vec<f64>], delay: usize) -> f64 {
         let of_input = |(fit, pair): (&Fit<2>, &[Vec<f64>])| {
             let wanted = fit.right_side(pair[0].len(), delay);

@@ -1,22 +1,23 @@
-//! The search for the delay, and for the split between zeros and poles, with the least EN.
+//! The search for the delay, and for the split between zeros and poles, with the least error
+//! energy at the ears (EN).
 
 use std::ops::RangeInclusive;
 
 use super::fit::Fit;
-use super::listener::Listener;
+use super::plants::Plants;
 use super::poles::{Prony, response};
 use super::score::Scorer;
-use crate::DesignError;
+use crate::Cause;
 use crate::methods::{Settings, Solution};
 
 /// The cost of trying a denominator grows with the cube of this.
-const MOST_POLES: usize = 128;
+const MAX_POLES: usize = 128;
 /// Up to this many coefficients, every split is tried.
-const THOROUGH_TAPS: usize = 100;
-/// Beyond it, every so many are, and then the neighbours of the best.
+const EXHAUSTIVE_TAPS: usize = 100;
+/// With more coefficients, splits are tried at this stride, and then the neighbours of the best.
 const SPLIT_STRIDE: usize = 4;
 /// The least number of frames over which an IIR filter is judged.
-const LEAST_HORIZON: usize = 2048;
+const MIN_HORIZON: usize = 2048;
 /// How far from the plant's arrival, and the filter's length after it, a delay may lie.
 const FIR_MARGIN_SECONDS: f64 = 0.012;
 const IIR_MARGIN_SECONDS: f64 = 0.000_7;
@@ -31,60 +32,61 @@ struct Candidate {
 
 pub(super) fn fir<const K: usize>(
     fits: &[Fit<K>],
-    listener: &Listener,
+    plants: &Plants,
     settings: &Settings,
-) -> Result<Solution, DesignError> {
-    solution(best_fir(fits, listener, settings, settings.taps))
+) -> Result<Solution, Cause> {
+    solution(best_fir(fits, plants, settings, settings.taps))
 }
 
 /// `settings.taps` counts the `K` numerators of one fit and the poles. No poles at all is one of
 /// the splits, so there is always a stable one.
 pub(super) fn iir<const K: usize>(
     fits: &[Fit<K>],
-    listener: &Listener,
+    plants: &Plants,
     settings: &Settings,
-) -> Result<Solution, DesignError> {
+) -> Result<Solution, Cause> {
     let longest = settings.taps / K;
     if longest == 0 {
-        let message = format!("--taps {} cannot fill {K} numerators; give more", settings.taps);
-        return Err(DesignError::Failed(message));
+        return Err(Cause::TooFewTaps { taps: settings.taps, numerators: K });
     }
-    let plain = best_fir(fits, listener, settings, longest);
+    let plain = best_fir(fits, plants, settings, longest);
     let centre = plain.as_ref().map_or(0, |plain| plain.delay);
-    let horizon = (2 * settings.taps).next_power_of_two().max(LEAST_HORIZON);
-    let scorer = Scorer::new(listener, horizon, settings.beta);
+    let horizon = (2 * settings.taps).next_power_of_two().max(MIN_HORIZON);
+    let scorer = Scorer::new(plants, horizon, settings.beta);
     let split = |taps: usize| {
-        let delays = delays(listener, settings, taps, IIR_MARGIN_SECONDS);
-        // Long filters are dear to try and care little about their delay.
+        let delays = delays(plants, settings, taps, IIR_MARGIN_SECONDS);
+        // A long filter is slow to try, and its error depends little on the delay.
         let reach = (50_000 / settings.taps).max(4);
         let centre = centre.clamp(*delays.start(), *delays.end());
-        let delays =
-            centre.saturating_sub(reach).max(*delays.start())..=(centre + reach).min(*delays.end());
+        let first = centre.saturating_sub(reach).max(*delays.start());
+        let last = (centre + reach).min(*delays.end());
+        let delays = first..=last;
         let prony = Prony::new(fits, (taps, settings.taps - K * taps), settings.beta, &delays)?;
-        least(delays.filter_map(|delay| try_iir::<K>(&prony, &scorer, horizon, delay)))
+        lowest_error(delays.filter_map(|delay| try_iir::<K>(&prony, &scorer, horizon, delay)))
     };
 
-    let shortest = settings.taps.saturating_sub(MOST_POLES).div_ceil(K).max(1);
+    let shortest = settings.taps.saturating_sub(MAX_POLES).div_ceil(K).max(1);
     let splits = shortest..=(settings.taps - 1) / K;
-    let stride = if settings.taps <= THOROUGH_TAPS { 1 } else { SPLIT_STRIDE };
-    let coarse = least(splits.clone().step_by(stride).filter_map(split));
+    let stride = if settings.taps <= EXHAUSTIVE_TAPS { 1 } else { SPLIT_STRIDE };
+    let coarse = lowest_error(splits.clone().step_by(stride).filter_map(split));
     let found = coarse.as_ref().map_or(longest, |best| best.numerators[0].len());
-    let fine =
-        least(splits.filter(|taps| (1..stride).contains(&taps.abs_diff(found))).filter_map(split));
-    solution(least([plain, coarse, fine].into_iter().flatten()))
+    let fine = lowest_error(
+        splits.filter(|taps| (1..stride).contains(&taps.abs_diff(found))).filter_map(split),
+    );
+    solution(lowest_error([plain, coarse, fine].into_iter().flatten()))
 }
 
 fn best_fir<const K: usize>(
     fits: &[Fit<K>],
-    listener: &Listener,
+    plants: &Plants,
     settings: &Settings,
     taps: usize,
 ) -> Option<Candidate> {
-    let scorer = Scorer::new(listener, taps, settings.beta);
-    let delays = delays(listener, settings, taps, FIR_MARGIN_SECONDS);
+    let scorer = Scorer::new(plants, taps, settings.beta);
+    let delays = delays(plants, settings, taps, FIR_MARGIN_SECONDS);
     let sweeps = fits.iter().map(|fit| fit.solutions(taps, settings.beta, *delays.start()));
     let mut sweeps: Vec<_> = sweeps.collect::<Option<_>>()?;
-    least(delays.map(|delay| {
+    lowest_error(delays.map(|delay| {
         let numerators = deinterleave::<K>(sweeps.iter_mut().filter_map(Iterator::next));
         let error = scorer.error(&numerators, delay);
         Candidate { numerators, denominator: None, delay, error }
@@ -106,7 +108,7 @@ fn try_iir<const K: usize>(
 
 /// The delays to try for numerators of `taps` taps.
 fn delays(
-    listener: &Listener,
+    plants: &Plants,
     settings: &Settings,
     taps: usize,
     margin_seconds: f64,
@@ -115,10 +117,10 @@ fn delays(
         return settings.delay..=settings.delay;
     }
     let margin = (margin_seconds * f64::from(settings.rate)).ceil() as usize;
-    listener.arrivals.start().saturating_sub(margin)..=listener.arrivals.end() + taps + margin
+    plants.arrivals.start().saturating_sub(margin)..=plants.arrivals.end() + taps + margin
 }
 
-fn least(candidates: impl Iterator<Item = Candidate>) -> Option<Candidate> {
+fn lowest_error(candidates: impl Iterator<Item = Candidate>) -> Option<Candidate> {
     candidates.filter(|each| each.error.is_finite()).min_by(|a, b| a.error.total_cmp(&b.error))
 }
 
@@ -129,14 +131,11 @@ fn deinterleave<const K: usize>(solutions: impl IntoIterator<Item = Vec<f64>>) -
     solutions.into_iter().flat_map(filters).collect()
 }
 
-fn solution(best: Option<Candidate>) -> Result<Solution, DesignError> {
-    let sounds = |best: &Candidate| best.numerators.iter().flatten().any(|tap| tap.abs() > 1e-12);
+fn solution(best: Option<Candidate>) -> Result<Solution, Cause> {
+    let is_audible =
+        |best: &Candidate| best.numerators.iter().flatten().any(|tap| tap.abs() > 1e-12);
     let Candidate { numerators, denominator, delay, .. } =
-        best.filter(sounds).ok_or_else(|| {
-            let message = "no filter brings sound to the ears at this --delay with these speakers \
-                       and this head; try --delay auto, or check --hrtf";
-            DesignError::Failed(message.to_owned())
-        })?;
+        best.filter(is_audible).ok_or(Cause::Silent)?;
     // A missing right input mirrors the left.
     let filter =
         |index: usize| numerators.get(index).unwrap_or_else(|| &numerators[3 - index]).clone();

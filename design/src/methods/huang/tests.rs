@@ -110,7 +110,7 @@ fn matrix_inverse_has_the_published_en() {
 #[test]
 #[cfg_attr(target_arch = "powerpc64", ignore = "too slow in emulation")]
 fn matrix_inverse_iir_nears_the_published_en_in_time() {
-    // Not reached: 0.1947 and 0.0462 at 5 degrees (see docs/huang.md). Ours stand in their place.
+    // Not reached: 0.1947 and 0.0462 at 5 degrees (see docs/methods.md). Ours stand in their place.
     let published = [[0.1977, 0.1068, 0.0495, 0.0271], [0.2338, 0.1089, 0.0578, 0.0318]];
     check(Method::MatrixInverseIir, Some(Domain::Time), published, 1.0);
 }
@@ -118,7 +118,7 @@ fn matrix_inverse_iir_nears_the_published_en_in_time() {
 #[test]
 #[cfg_attr(target_arch = "powerpc64", ignore = "too slow in emulation")]
 fn matrix_inverse_iir_nears_the_published_en_in_frequency() {
-    // Not reached: 0.0349 at 5 degrees (see docs/huang.md). Ours stands in its place.
+    // Not reached: 0.0349 at 5 degrees (see docs/methods.md). Ours stands in its place.
     let published = [[0.1631, 0.0833, 0.0407, 0.0244], [0.2059, 0.0890, 0.0457, 0.0301]];
     check(Method::MatrixInverseIir, Some(Domain::Frequency), published, 1.0);
 }

@@ -30,18 +30,18 @@ impl<const K: usize> Toeplitz<K> {
         let (mut forward_error, mut backward_error) = (column[0], column[0]);
         for order in 1..=last {
             let pairs = column[1..=order].iter().rev().zip(&forward);
-            let miss = pairs.fold(zero, |sum, (lag, tap)| add_product(sum, lag, tap));
-            let back_miss = from_fn(|a| from_fn(|b| miss[b][a]));
-            let forward_gain = negated_product(&invert(backward_error)?, &miss);
-            let backward_gain = negated_product(&invert(forward_error)?, &back_miss);
+            let mismatch = pairs.fold(zero, |sum, (lag, tap)| add_product(sum, lag, tap));
+            let back_mismatch = from_fn(|a| from_fn(|b| mismatch[b][a]));
+            let forward_gain = negated_product(&invert(backward_error)?, &mismatch);
+            let backward_gain = negated_product(&invert(forward_error)?, &back_mismatch);
             for (ahead, behind) in forward.iter_mut().zip(&mut backward[last - order..]) {
                 (*ahead, *behind) = (
                     add_product(*ahead, behind, &forward_gain),
                     add_product(*behind, ahead, &backward_gain),
                 );
             }
-            forward_error = add_product(forward_error, &back_miss, &forward_gain);
-            backward_error = add_product(backward_error, &miss, &backward_gain);
+            forward_error = add_product(forward_error, &back_mismatch, &forward_gain);
+            backward_error = add_product(backward_error, &mismatch, &backward_gain);
         }
         let scale = invert(forward_error)?;
         forward.iter_mut().for_each(|tap| *tap = add_product(zero, tap, &scale));
@@ -63,9 +63,9 @@ impl<const K: usize> Toeplitz<K> {
             add_scaled(solution, gain, backward);
         }
         solution.rotate_right(K);
-        let misses: [f64; K] = from_fn(|row| values[row] - dot(&self.top[row], solution));
-        for (miss, forward) in misses.into_iter().zip(&self.forward) {
-            add_scaled(solution, miss, forward);
+        let residuals: [f64; K] = from_fn(|row| values[row] - dot(&self.top[row], solution));
+        for (mismatch, forward) in residuals.into_iter().zip(&self.forward) {
+            add_scaled(solution, mismatch, forward);
         }
         solution
     }

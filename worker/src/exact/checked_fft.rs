@@ -1,21 +1,21 @@
 //! The exact result at FFT speed. The FFT result is kept wherever everything within the error
 //! bound is stored as the same sample; the few other frames are computed as the reference does.
 
-use super::bound::{Bound, Sizes};
-use super::{Reference, mend_first_frames};
+use super::bound::{Bound, Norms};
+use super::{Reference, clear_initial_negative_zeros};
 use crate::WorkError;
 use crate::fft::OverlapSave;
 use crate::pipeline::Convolve;
 use crate::simd::Vector;
 use xtc_shared::{FilterMatrix, Layout, SampleFormat, StreamSpec};
 
-/// Frames that are screened together before single tiles are looked at.
-const SCREEN: usize = 256;
+/// This many frames are checked at once. Single tiles are checked only if that fails.
+const CHECK_FRAMES: usize = 256;
 /// Adding this and taking it away again rounds a double to a whole number.
-const ROUNDER: f64 = 1.5 * (1u64 << 52) as f64;
+const ROUNDING_OFFSET: f64 = 1.5 * (1u64 << 52) as f64;
 
 #[derive(Clone)]
-pub(crate) struct Filtered<V: Vector> {
+pub(crate) struct CheckedFft<V: Vector> {
     fft: OverlapSave<V>,
     reference: Reference<V>,
     bound: Bound,
@@ -24,8 +24,8 @@ pub(crate) struct Filtered<V: Vector> {
     scale: f64,
 }
 
-impl<V: Vector<Real = f64>> Filtered<V> {
-    /// For integer or `f32` output; doubles leave no room for any error.
+impl<V: Vector<Real = f64>> CheckedFft<V> {
+    /// For integer or `f32` output. In `f64` output, no rounding would hide the error of the FFT.
     pub fn new(matrix: &FilterMatrix, output: SampleFormat) -> Self {
         let fft = OverlapSave::new(matrix.responses());
         let bound = Bound::new(matrix, fft.size());
@@ -40,21 +40,21 @@ impl<V: Vector<Real = f64>> Filtered<V> {
 
     /// Recomputes each tile that holds a sample for which `is_safe(sample, bound)` fails.
     #[inline(always)]
-    fn mend(
+    fn recompute_doubtful(
         &self,
         input: [&[f64]; 2],
         output: &mut [&mut [f64]; 2],
         is_safe: impl Fn(f64, f64) -> bool,
     ) {
-        let sizes = [Sizes::of::<V>(input[0]), Sizes::of::<V>(input[1])];
-        let bounds = [self.bound.at::<V>(sizes, 0), self.bound.at::<V>(sizes, 1)];
+        let norms = [Norms::of::<V>(input[0]), Norms::of::<V>(input[1])];
+        let bounds = [self.bound.at::<V>(norms, 0), self.bound.at::<V>(norms, 1)];
         let (frames, history) = (output[0].len(), self.layout().history);
-        for screen in (0..frames).step_by(SCREEN) {
-            let screen = screen..frames.min(screen + SCREEN);
-            if all_safe::<V>(output, screen.clone(), bounds, &is_safe) {
+        for group in (0..frames).step_by(CHECK_FRAMES) {
+            let group = group..frames.min(group + CHECK_FRAMES);
+            if all_safe::<V>(output, group.clone(), bounds, &is_safe) {
                 continue;
             }
-            for start in screen.step_by(Reference::<V>::FRAMES) {
+            for start in group.step_by(Reference::<V>::FRAMES) {
                 if !all_safe::<V>(output, start..start + Reference::<V>::FRAMES, bounds, &is_safe) {
                     self.reference.tile(input, history, output, start);
                 }
@@ -79,7 +79,7 @@ fn all_safe<V: Vector<Real = f64>>(
     safe
 }
 
-impl<V: Vector<Real = f64>> Convolve<f64> for Filtered<V> {
+impl<V: Vector<Real = f64>> Convolve<f64> for CheckedFft<V> {
     fn layout(&self) -> Layout {
         self.fft.layout()
     }
@@ -92,7 +92,8 @@ impl<V: Vector<Real = f64>> Convolve<f64> for Filtered<V> {
     ) -> Result<(), WorkError> {
         let (history, scale) = (self.layout().history, self.scale);
         if input.iter().all(|row| row.iter().all(|sample| sample.to_bits() == 0)) {
-            // The sign of a zero is never safe, but in silence every frame has the same one.
+            // The bound cannot tell the sign of a zero. In silence every frame has the same
+            // sign, so one tile of the reference gives it.
             V::enter(
                 #[inline(always)]
                 || self.reference.tile(input, history, &mut output, 0),
@@ -107,20 +108,22 @@ impl<V: Vector<Real = f64>> Convolve<f64> for Filtered<V> {
             V::enter(
                 #[inline(always)]
                 || match self.output {
-                    SampleFormat::F32 => self.mend(input, &mut output, |sample, bound| {
-                        let stored =
-                            |value: f64| (V::guard(V::guard(value) * scale) as f32).to_bits();
-                        (stored(sample - bound) == stored(sample + bound)) & bound.is_finite()
-                    }),
-                    _ => self.mend(input, &mut output, |sample, bound| {
+                    SampleFormat::F32 => {
+                        self.recompute_doubtful(input, &mut output, |sample, bound| {
+                            let stored =
+                                |value: f64| (V::guard(V::guard(value) * scale) as f32).to_bits();
+                            (stored(sample - bound) == stored(sample + bound)) & bound.is_finite()
+                        })
+                    }
+                    _ => self.recompute_doubtful(input, &mut output, |sample, bound| {
                         let scaled = V::guard(sample * scale);
-                        let whole = V::guard(V::guard(scaled + ROUNDER) - ROUNDER);
+                        let whole = V::guard(V::guard(scaled + ROUNDING_OFFSET) - ROUNDING_OFFSET);
                         V::guard(V::guard(scaled - whole).abs() + V::guard(bound * scale)) < 0.5
                     }),
                 },
             );
         }
-        mend_first_frames(self.reference.history(), position, output);
+        clear_initial_negative_zeros(self.reference.history(), position, output);
         Ok(())
     }
 }

@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use crate::DesignError;
+use crate::Cause;
 use crate::hrtf::{Direction, HrtfSet};
 use crate::methods::Settings;
 use crate::plant::Plant;
@@ -11,23 +11,24 @@ use crate::spectrum::{Complex, Transform};
 /// The time that sound takes to cover a head's radius: 8.75 cm at 343 m/s.
 const HEAD_RADIUS_SECONDS: f64 = 0.0875 / 343.0;
 /// A ratio of responses never ends, so even short plants need a fine grid.
-const LEAST_GRID: usize = 1 << 14;
+const MIN_GRID: usize = 1 << 14;
 /// The least regularisation, as a share of the plant's energy. It only outweighs rounding.
 const FLOOR: f64 = 1e-12;
 /// An upsampled plant has an empty band, whose residue must not be inverted.
 const UPSAMPLED_FLOOR: f64 = 1e-6;
 
-/// The head at one angle.
-pub(super) struct Pose {
+/// The plant with the head at one angle.
+pub(super) struct TurnedPlant {
     /// The spectra of the paths, in the order of a [`Plant`].
     pub paths: [Vec<Complex>; 4],
     /// How many frames later than with the head straight each ear hears its own speaker.
     pub lags: [f64; 2],
 }
 
-pub(super) struct Listener {
+/// The plant for each angle of the head, on one frequency grid.
+pub(super) struct Plants {
     /// The straight head comes first.
-    pub poses: Vec<Pose>,
+    pub turned: Vec<TurnedPlant>,
     /// Long enough that no correlation wraps around.
     pub grid: Transform,
     /// 1 if the right input's filters mirror the left's and need no design of their own, else 2.
@@ -38,12 +39,12 @@ pub(super) struct Listener {
     pub floor: f64,
 }
 
-impl Listener {
+impl Plants {
     pub fn new(
         head: &HrtfSet,
         speakers: [Direction; 2],
         settings: &Settings,
-    ) -> Result<Self, DesignError> {
+    ) -> Result<Self, Cause> {
         let turns = turns(head, settings)?;
         let plant = |&turn: &f64| {
             Plant::causal(head, speakers.map(|at| at.after_turn(turn)), settings.rate).responses
@@ -52,37 +53,29 @@ impl Listener {
         let length = plants.iter().flatten().map(Vec::len).max().unwrap_or(0);
         let reach = length + settings.taps - 1;
         if !settings.search_delay && settings.delay >= reach {
-            return Err(DesignError::Failed(format!(
-                "--delay {} comes after the last sound that the filter can make at the ears; give \
-                 less than {reach}, or auto",
-                settings.delay
-            )));
+            return Err(Cause::DelayTooLong { delay: settings.delay, limit: reach });
         }
 
-        let grid = Transform::new((2 * (length + reach)).next_power_of_two().max(LEAST_GRID));
-        let pose = |(plant, &turn): (&[Vec<f64>; 4], &f64)| Pose {
+        let grid = Transform::new((2 * (length + reach)).next_power_of_two().max(MIN_GRID));
+        let transform = |(plant, &turn): (&[Vec<f64>; 4], &f64)| TurnedPlant {
             paths: plant.each_ref().map(|path| grid.spectrum(path, 0)),
             lags: lags(speakers, turn, settings.rate),
         };
-        let poses = plants.iter().zip(&turns).map(pose).collect();
+        let turned = plants.iter().zip(&turns).map(transform).collect();
         let has_mirror =
             |plant: &[Vec<f64>; 4]| plants.iter().any(|other| other.iter().eq(plant.iter().rev()));
         let inputs = if plants.iter().all(has_mirror) { 1 } else { 2 };
         let (left, right) = (peak(&plants[0][0]), peak(&plants[0][3]));
         let floor = if settings.rate > head.rate() { UPSAMPLED_FLOOR } else { FLOOR };
-        Ok(Self { poses, grid, inputs, arrivals: left.min(right)..=left.max(right), floor })
+        Ok(Self { turned, grid, inputs, arrivals: left.min(right)..=left.max(right), floor })
     }
 }
 
-fn turns(head: &HrtfSet, settings: &Settings) -> Result<Vec<f64>, DesignError> {
+fn turns(head: &HrtfSet, settings: &Settings) -> Result<Vec<f64>, Cause> {
     match settings.head_turn.filter(|&degrees| degrees != 0.0) {
         None => Ok(vec![0.0]),
         Some(degrees) if head.has_directions() => Ok(vec![0.0, degrees, -degrees]),
-        Some(_) => Err(DesignError::Failed(
-            "--head-turn needs other directions than the one measurement in --hrtf; leave it out \
-             or give a SOFA file"
-                .to_owned(),
-        )),
+        Some(_) => Err(Cause::HeadCannotTurn),
     }
 }
 
