@@ -35,8 +35,8 @@ pub use xtc_design::{
 pub use xtc_files::{Container, FileError, Input, Problem, RawPcm, load_filter, save_filter};
 pub use xtc_host::{
     Align, BackendKind, CancelToken, EngineOptions, EngineSummary, Gain, OptionError, ProcessError,
-    ProcessOptions, Processor, Progress, Report, Sample, SpeError, Stream, StreamControl, bypass,
-    convolve, process, process_with_progress,
+    ProcessOptions, Processor, Progress, Report, Sample, SpeError, Stream, StreamControl,
+    StreamError, bypass, convolve, process, process_with_progress,
 };
 pub use xtc_shared::{Filter, FilterError, FilterMatrix, SampleFormat, UnknownName};
 pub use xtc_worker::{Kernel, Simd, UnsupportedSimd, WorkError};

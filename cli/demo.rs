@@ -43,13 +43,13 @@ pub fn run(args: &Args) -> Result<(), Failure> {
         Ok(())
     })?;
     let cancelled = cancel(&plain, &design.filter)?;
-    // Equally loud, or the louder would seem the better.
-    let cut = (energy(&cancelled) / energy(&plain)).sqrt();
-    let room = 0.9 / f64::max(peak(&plain) * cut, peak(&cancelled));
+    // Both files are made equally loud, because listeners prefer the louder of two.
+    let loudness_ratio = (energy(&cancelled) / energy(&plain)).sqrt();
+    let gain = 0.9 / f64::max(peak(&plain) * loudness_ratio, peak(&cancelled));
     let report = analyze::page("the demo's filter", &design.filter, &options)?;
     let files = [
-        ("plain.wav", wav(&plain, cut * room)),
-        ("cancelled.wav", wav(&cancelled, room)),
+        ("plain.wav", wav(&plain, loudness_ratio * gain)),
+        ("cancelled.wav", wav(&cancelled, gain)),
         ("report.html", report.into_bytes()),
     ];
     let recordings = PHRASES.iter().zip(&scene.sources).map(|((name, _), source)| {
@@ -123,7 +123,7 @@ fn encode(format: SampleFormat, channels: Vec<Vec<f64>>) -> Vec<u8> {
     Audio { rate: RATE, format, channels, metadata: Default::default() }.encode()
 }
 
-/// A second run finds its own files and is content; anything else of those names needs `force`.
+/// A file that already has the right bytes is left alone. Replacing any other needs `force`.
 fn write_all(files: &[(PathBuf, Vec<u8>)], force: bool) -> Result<(), FileError> {
     let mut outputs = Vec::new();
     for (path, bytes) in files {

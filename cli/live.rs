@@ -1,7 +1,13 @@
 //! `xtc live`: its options. The work needs the feature `live`.
 
 #[cfg(feature = "live")]
+mod errors;
+#[cfg(feature = "live")]
+mod panel;
+#[cfg(feature = "live")]
 mod session;
+#[cfg(feature = "live")]
+mod start;
 
 use crate::engine_args::choice;
 #[cfg(not(feature = "live"))]
@@ -10,15 +16,7 @@ use crate::filter_args::FilterArgs;
 use crate::playback::Playback;
 use crate::track_args::TrackArgs;
 use std::path::PathBuf;
-
-xtc_shared::named_enum! {
-    /// What carries the sound.
-    enum Host {
-        Auto = "auto",
-        Jack = "jack",
-        System = "system",
-    }
-}
+use xtc_live::AudioHost;
 
 #[derive(clap::Args)]
 #[cfg_attr(not(feature = "live"), allow(dead_code))]
@@ -29,8 +27,8 @@ pub struct Args {
 
     /// jack is JACK or PipeWire's JACK; system is ALSA, CoreAudio or WASAPI; auto is jack if a
     /// server runs
-    #[arg(long, default_value = "auto", value_parser = choice::<Host>(Host::NAMES))]
-    host: Host,
+    #[arg(long, default_value = "auto", value_parser = choice::<AudioHost>(AudioHost::NAMES))]
+    host: AudioHost,
 
     /// Play this audio file or .toml scene, and stop at its end
     #[arg(long, value_name = "FILE", conflicts_with = "input_device")]
@@ -69,7 +67,7 @@ pub struct Args {
 }
 
 #[cfg(feature = "live")]
-pub use session::run;
+pub use start::run;
 
 #[cfg(not(feature = "live"))]
 pub fn run(_: &Args) -> Result<(), Failure> {

@@ -2,8 +2,8 @@
 
 use crate::failure::Failure::{self, Refused};
 use crate::filter_args::FilterArgs;
-use xtc::{Filter, FilterMatrix};
-use xtc_scene::follow::Rig;
+use xtc::Filter;
+use xtc_scene::follow::TrackingSetup;
 
 xtc_shared::named_enum! {
     /// The choices of `--for`.
@@ -14,18 +14,20 @@ xtc_shared::named_enum! {
 }
 
 impl Playback {
-    /// The canceller, and its rig if it follows a head. Whoever `renders` has a use for `--hrtf`.
+    /// The canceller, and its setup if it follows a head. A command that `renders` needs `--hrtf`
+    /// for that, so it may be given beside a filter file.
     pub fn canceller(
         self,
         args: &FilterArgs,
         is_tracked: bool,
         renders: bool,
         rate: u32,
-    ) -> Result<(Filter, Option<Rig>), Failure> {
+    ) -> Result<(Filter, Option<TrackingSetup>), Failure> {
         let allowed: &[&str] = if renders { &["--hrtf"] } else { &[] };
         match (self, args.first_given_but_the_head()) {
             (Self::Speakers, _) if is_tracked => {
-                args.rig(rate, allowed).map(|(it, rig)| (it, Some(rig)))
+                let (filter, setup) = args.rig(rate, allowed)?;
+                Ok((filter, Some(setup)))
             }
             (Self::Speakers, _) => Ok((args.filter_beside(rate, allowed)?, None)),
             (Self::Headphones, None) => Ok((identity(rate)?, None)),
@@ -38,7 +40,5 @@ impl Playback {
 
 /// The filter that changes nothing, for sound that needs only the engine's gain and formats.
 pub fn identity(rate: u32) -> Result<Filter, Failure> {
-    FilterMatrix::new([1.0, 0.0, 0.0, 1.0].map(|tap| vec![tap]))
-        .and_then(|matrix| Filter::new(matrix, rate))
-        .map_err(|error| Refused(error.to_string()))
+    Filter::identity(rate).map_err(|error| Refused(error.to_string()))
 }

@@ -2,11 +2,11 @@
 
 use crate::failure::Failure::{self, Refused};
 use crate::terminal;
-use crate::track_args::{Poses, TrackArgs};
+use crate::track_args::{OpenTracker, TrackArgs, describe_packet_error};
 use std::time::{Duration, Instant};
-use xtc_scene::tracking::{Receiver, Tracker, marker_name};
+use xtc_scene::tracking::{Tracker, UdpTracker, marker_name};
 
-const GLANCE: Duration = Duration::from_millis(2);
+const POLL_INTERVAL: Duration = Duration::from_millis(2);
 
 #[derive(clap::Args)]
 #[command(mut_arg("track", |arg| arg.required(true)))]
@@ -31,39 +31,44 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     let mut markers = args.marker.clone();
     markers.sort();
     markers.dedup();
-    let poses = args.track.open(&markers)?.expect("--track is required");
-    let tracker = poses.tracker();
+    let open = args.track.open(&markers)?.expect("--track is required");
+    let tracker = open.tracker();
     let markers = tracker.markers().iter().map(|name| format!(",{name}_x,{name}_y,{name}_z"));
     terminal::print(&format!("time,x,y,z,yaw,pitch,roll{}\n", markers.collect::<String>()))?;
-    match &poses {
-        Poses::Recorded(recording) => {
+    match &open {
+        OpenTracker::Recorded(recording) => {
             for &time in recording.times.iter().take_while(|&&time| time <= limit) {
                 terminal::print(&row(time, &cells(&*tracker, time)))?;
             }
         }
-        Poses::Live(receiver) => listen(receiver, limit)?,
+        OpenTracker::Live(tracker) => listen(tracker, limit)?,
     }
-    poses.say_counts();
+    open.print_counts();
     Ok(())
 }
 
-/// Prints a row whenever there is news.
-fn listen(receiver: &Receiver, limit: f64) -> Result<(), Failure> {
-    /// After a silence of this many seconds the last row comes again, so that it reads as held.
-    const SILENCE: f64 = 0.1;
-    let (started, mut taken, mut dropped) = (Instant::now(), 0, 0);
+/// Prints a row whenever a packet has been used.
+fn listen(tracker: &UdpTracker, limit: f64) -> Result<(), Failure> {
+    /// After a gap of this many seconds the last row is repeated, so that it reads back as held.
+    const MAX_GAP: f64 = 0.1;
+    let started = Instant::now();
+    let mut taken = 0;
+    let mut has_warned = false;
     let mut last: Option<(f64, String)> = None;
     while started.elapsed().as_secs_f64() < limit {
-        std::thread::sleep(GLANCE);
-        let (time, counts) = (started.elapsed().as_secs_f64(), receiver.counts());
-        if std::mem::replace(&mut dropped, counts.dropped) == 0 && dropped > 0 {
-            terminal::warn(&[format!("dropped a packet: {}", counts.cause)]);
+        std::thread::sleep(POLL_INTERVAL);
+        let time = started.elapsed().as_secs_f64();
+        let counts = tracker.counts();
+        if !has_warned && let Some(error) = &counts.last_error {
+            terminal::warn(&[format!("dropped a packet: {}", describe_packet_error(error))]);
+            has_warned = true;
         }
-        if std::mem::replace(&mut taken, counts.taken) != taken {
-            if let Some((_, held)) = last.filter(|(then, _)| time - then > SILENCE) {
-                terminal::print(&row(time - GLANCE.as_secs_f64(), &held))?;
+        if counts.taken != taken {
+            taken = counts.taken;
+            if let Some((_, held)) = last.filter(|(then, _)| time - then > MAX_GAP) {
+                terminal::print(&row(time - POLL_INTERVAL.as_secs_f64(), &held))?;
             }
-            let cells = cells(receiver, time);
+            let cells = cells(tracker, time);
             terminal::print(&row(time, &cells))?;
             last = Some((time, cells));
         }

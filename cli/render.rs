@@ -10,11 +10,11 @@ use crate::track_args::TrackArgs;
 use std::path::PathBuf;
 use xtc::{Gain, Input, ProcessOptions, SampleFormat};
 use xtc_host::check_output;
-use xtc_scene::follow::FileFollower;
+use xtc_scene::follow::FileCanceller;
 use xtc_scene::tracking::marker_name;
-use xtc_scene::{Mono, Place, REFERENCE_DISTANCE, Scene};
+use xtc_scene::{MonoPlacement, Place, REFERENCE_DISTANCE, Scene};
 
-// The design options' --elevation and --distance are the source's here.
+// Here --elevation and --distance place the source, so the design options take longer names.
 #[derive(clap::Args)]
 #[command(mut_arg("elevation", |arg| arg.long("speaker-elevation")))]
 #[command(mut_arg("distance", |arg| arg.long("speaker-distance")))]
@@ -76,18 +76,21 @@ enum Sound {
 impl Args {
     fn options(&self) -> ProcessOptions {
         let mut options = ProcessOptions::default();
-        (options.format, options.gain, options.force) = (self.format, self.gain, self.force);
+        options.format = self.format;
+        options.gain = self.gain;
+        options.force = self.force;
         options
     }
 
-    /// The sound, once it is sure that the output replaces none of its files.
+    /// Opens the sound, and checks that the output would replace none of the input files.
     fn open(&self) -> Result<Sound, Failure> {
         let place = Place {
             azimuth: self.azimuth.unwrap_or(0.0),
             elevation: self.source_elevation.unwrap_or(0.0),
             distance: self.source_distance.unwrap_or(REFERENCE_DISTANCE),
         };
-        if let Some((name, range)) = place.fault() {
+        if let Err(error) = place.check() {
+            let (name, range) = (error.coordinate(), error.range());
             return Err(Refused(format!("--{name} is out of range; give {range}")));
         }
         let (sound, recordings) = match xtc_scene::is_scene(&self.input) {
@@ -120,22 +123,23 @@ pub fn run(args: &Args) -> Result<(), Failure> {
         Sound::Scene(scene) => (scene.rate, scene.markers()),
     };
     let tracker = args.track.recording(&markers)?;
-    let (filter, rig) = args.playback.canceller(&args.filter, tracker.is_some(), true, rate)?;
-    let follower =
-        rig.zip(tracker.clone()).map(|(rig, it)| FileFollower::new(&filter, &rig, it, true, false));
-    let filter = if follower.is_some() { identity(rate)? } else { filter };
+    let (filter, setup) = args.playback.canceller(&args.filter, tracker.is_some(), true, rate)?;
+    let canceller = setup
+        .zip(tracker.clone())
+        .map(|(setup, tracker)| FileCanceller::new(&filter, &setup, tracker, true, false));
+    let filter = if canceller.is_some() { identity(rate)? } else { filter };
 
-    let made = match sound {
+    let rendered = match sound {
         Sound::Recording(mut input, place) => {
             let tracker = tracker.as_deref();
             let marker = tracker.zip(markers.first()).and_then(|(it, name)| it.find_marker(name));
-            let file = spool(input.frames(), follower, |listener| {
+            let file = spool(input.frames(), canceller, |write| {
                 xtc_scene::render_channels(
                     &mut input,
-                    Mono { place, marker },
+                    MonoPlacement { place, marker },
                     &head,
                     tracker,
-                    listener,
+                    write,
                 )
             })?;
             terminal::warn(&input.warnings());
@@ -143,11 +147,12 @@ pub fn run(args: &Args) -> Result<(), Failure> {
         }
         Sound::Scene(scene) => {
             let scene = scene.ending_with(tracker.as_deref());
-            let file = spool(Some(scene.frames), follower, |it| scene.render(&head, tracker, it))?;
+            let file =
+                spool(Some(scene.frames), canceller, |write| scene.render(&head, tracker, write))?;
             Input::of_floats(&args.input, file, rate, SampleFormat::S24)?
         }
     };
-    let report = xtc::process(made, &args.output, &filter, &args.options())?;
+    let report = xtc::process(rendered, &args.output, &filter, &args.options())?;
     terminal::warn(&report.warnings);
     terminal::say(&format!(
         "{}: {:.1} s for {}, {}",

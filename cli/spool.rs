@@ -1,17 +1,18 @@
-//! Sound that is made frame by frame waits in a temporary file, which `--gain auto` can read twice.
+//! Stores rendered sound in a temporary file, which `--gain auto` can read twice.
 
 use crate::terminal::Meter;
 use std::fs::File;
 use std::io::{BufWriter, Write};
 use xtc::FileError;
-use xtc_scene::Listener;
-use xtc_scene::follow::FileFollower;
+use xtc_scene::BlockCallback;
+use xtc_scene::follow::FileCanceller;
 
-/// Stereo floats of what `make` hands over, about `frames` of them, through `follower` if given.
+/// Stores what `make` writes as stereo floats, through `canceller` if there is one. `frames` is the
+/// expected length, for the progress bar.
 pub fn spool(
     frames: Option<u64>,
-    follower: Option<FileFollower>,
-    make: impl FnOnce(Listener) -> Result<(), FileError>,
+    canceller: Option<FileCanceller>,
+    make: impl FnOnce(BlockCallback) -> Result<(), FileError>,
 ) -> Result<File, FileError> {
     let folder = std::env::temp_dir();
     let failed = FileError::about(&folder);
@@ -23,11 +24,11 @@ pub fn spool(
         let mut samples = left.iter().zip(right).flat_map(|(left, right)| [left, right]);
         samples.try_for_each(|sample| file.write_all(&sample.to_le_bytes())).map_err(&failed)
     };
-    match follower {
+    match canceller {
         None => make(&mut store)?,
-        Some(mut follower) => {
-            make(&mut |rows| follower.pass(rows, &mut store))?;
-            follower.finish(&mut store)?;
+        Some(mut canceller) => {
+            make(&mut |rows| canceller.process(rows, &mut store))?;
+            canceller.finish(&mut store)?;
         }
     }
     file.into_inner().map_err(|error| failed(error.into_error()))

@@ -8,8 +8,10 @@ use std::ffi::OsString;
 use std::net::{Ipv4Addr, SocketAddr};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use xtc::Problem;
 use xtc_scene::tracking::{
-    AngleUnit, Axes, Convention, LengthUnit, Origin, Protocol, Receiver, Recording, Senses, Tracker,
+    AngleSigns, AngleUnit, Axes, Convention, LengthUnit, LineError, Origin, PacketError, Protocol,
+    ReadingError, Recording, RecordingError, RecordingWarning, Tracker, UdpTracker,
 };
 
 #[derive(clap::Args)]
@@ -17,8 +19,8 @@ use xtc_scene::tracking::{
 pub struct TrackArgs {
     /// Follow the head: a CSV file of poses or, when live, osc[:[ADDRESS:]PORT] or
     /// opentrack[:[ADDRESS:]PORT], on 127.0.0.1 unless given
-    #[arg(long, value_name = "SOURCE", value_parser = OsStringValueParser::new().try_map(source))]
-    track: Option<Source>,
+    #[arg(long, value_name = "SOURCE", value_parser = OsStringValueParser::new().try_map(parse_location))]
+    track: Option<TrackerLocation>,
 
     /// The tracker's unit of length [default: m; cm for opentrack]
     #[arg(long, value_name = "UNIT", requires = "track")]
@@ -37,7 +39,7 @@ pub struct TrackArgs {
     /// Which way a positive yaw, pitch and roll go [default: left,up,right; right,up,left for
     /// opentrack]
     #[arg(long, value_name = "YAW,PITCH,ROLL", requires = "track")]
-    track_turns: Option<Senses>,
+    track_turns: Option<AngleSigns>,
 
     /// The listening seat in the tracker's coordinates, or first for the head's first pose
     /// [default: 0,0,0]
@@ -46,15 +48,17 @@ pub struct TrackArgs {
 }
 
 #[derive(Clone)]
-enum Source {
+enum TrackerLocation {
     File(PathBuf),
     Socket(Protocol, SocketAddr),
 }
 
-fn source(given: OsString) -> Result<Source, &'static str> {
+fn parse_location(given: OsString) -> Result<TrackerLocation, &'static str> {
     let text = given.to_string_lossy();
     let (name, place) = text.split_once(':').map_or((&*text, None), |(a, b)| (a, Some(b)));
-    let Ok(protocol) = name.parse::<Protocol>() else { return Ok(Source::File(given.into())) };
+    let Ok(protocol) = name.parse::<Protocol>() else {
+        return Ok(TrackerLocation::File(given.into()));
+    };
     let local = |port| SocketAddr::from((Ipv4Addr::LOCALHOST, port));
     let address = place.map_or(Some(local(protocol.port())), |place| {
         let place = place.trim_start_matches("//");
@@ -62,32 +66,32 @@ fn source(given: OsString) -> Result<Source, &'static str> {
         port.map(local).ok().or(place.parse().ok())
     });
     address
-        .map(|address| Source::Socket(protocol, address))
+        .map(|address| TrackerLocation::Socket(protocol, address))
         .ok_or("give a port, or a numeric address and a port, as in osc:9000 or osc:0.0.0.0:9000")
 }
 
-/// A source that has been opened.
+/// A tracker that has been opened.
 #[derive(Clone)]
-pub enum Poses {
+pub enum OpenTracker {
     Recorded(Arc<Recording>),
-    Live(Arc<Receiver>),
+    Live(Arc<UdpTracker>),
 }
 
-impl Poses {
+impl OpenTracker {
     pub fn tracker(&self) -> Arc<dyn Tracker> {
         match self {
             Self::Recorded(recording) => recording.clone(),
-            Self::Live(receiver) => receiver.clone(),
+            Self::Live(tracker) => tracker.clone(),
         }
     }
 
-    /// Says what a live tracker has sent.
-    pub fn say_counts(&self) {
-        let Self::Live(receiver) = self else { return };
-        let counts = receiver.counts();
-        let cause = match counts.dropped {
-            0 => String::new(),
-            _ => format!(" (the last: {})", counts.cause),
+    /// Prints what a live tracker has sent.
+    pub fn print_counts(&self) {
+        let Self::Live(tracker) = self else { return };
+        let counts = tracker.counts();
+        let cause = match &counts.last_error {
+            Some(error) => format!(" (the last: {})", describe_packet_error(error)),
+            None => String::new(),
         };
         terminal::say(&format!(
             "tracker: {} packets used, {} dropped{cause}",
@@ -104,14 +108,14 @@ impl TrackArgs {
     /// The recording, which no output may replace.
     pub fn file(&self) -> Option<&Path> {
         match &self.track {
-            Some(Source::File(path)) => Some(path),
+            Some(TrackerLocation::File(path)) => Some(path),
             _ => None,
         }
     }
 
     /// For work on files, which cannot wait for a live tracker.
     pub fn recording(&self, markers: &[String]) -> Result<Option<Arc<dyn Tracker>>, Failure> {
-        if let Some(Source::Socket(protocol, _)) = self.track {
+        if let Some(TrackerLocation::Socket(protocol, _)) = self.track {
             return Err(Refused(format!(
                 "--track {protocol} is for `xtc live`; record it with `xtc poses`, and give the CSV file"
             )));
@@ -120,50 +124,80 @@ impl TrackArgs {
     }
 
     /// Reads the file or starts to listen. `markers` are those that sources follow.
-    pub fn open(&self, markers: &[String]) -> Result<Option<Poses>, Failure> {
-        let lacking =
+    pub fn open(&self, markers: &[String]) -> Result<Option<OpenTracker>, Failure> {
+        let marker_error =
             |name, cause: &str| Refused(format!("a source follows the marker `{name}`, {cause}"));
         match (&self.track, markers.first()) {
             (None, None) => Ok(None),
-            (None, Some(name)) => Err(lacking(name, "so give --track")),
-            (Some(Source::Socket(Protocol::Opentrack, _)), Some(name)) => {
-                Err(lacking(name, "but opentrack sends none; use OSC or a CSV file"))
+            (None, Some(name)) => Err(marker_error(name, "so give --track")),
+            (Some(TrackerLocation::Socket(Protocol::Opentrack, _)), Some(name)) => {
+                Err(marker_error(name, "but opentrack sends none; use OSC or a CSV file"))
             }
-            (Some(Source::File(path)), _) => {
-                let recording = Recording::load(path, self.convention(Convention::default()))?;
+            (Some(TrackerLocation::File(path)), _) => {
+                let recording = Recording::load(path, self.convention(Convention::default()))
+                    .map_err(|error| recording_failure(error, path))?;
                 if let Some(name) =
                     markers.iter().find(|name| recording.find_marker(name).is_none())
                 {
-                    return Err(lacking(
+                    return Err(marker_error(
                         name,
                         &format!("but {} has no column {name}_x", path.display()),
                     ));
                 }
-                let named = recording.warnings.iter().map(|it| format!("{}: {it}", path.display()));
-                terminal::warn(&named.collect::<Vec<_>>());
-                Ok(Some(Poses::Recorded(Arc::new(recording))))
+                for warning in &recording.warnings {
+                    terminal::warn(&[format!("{}: {}", path.display(), describe_warning(warning))]);
+                }
+                Ok(Some(OpenTracker::Recorded(Arc::new(recording))))
             }
-            (&Some(Source::Socket(protocol, address)), _) => {
+            (&Some(TrackerLocation::Socket(protocol, address)), _) => {
                 let convention = self.convention(protocol.convention());
-                let receiver =
-                    Receiver::bind(protocol, address, convention, markers).map_err(|error| {
+                let tracker =
+                    UdpTracker::bind(protocol, address, convention, markers).map_err(|error| {
                         Refused(format!(
                             "--track: cannot listen on {address} ({error}); choose another"
                         ))
                     })?;
-                terminal::say(&format!("listening for {protocol} on {}", receiver.address));
-                Ok(Some(Poses::Live(receiver)))
+                terminal::say(&format!("listening for {protocol} on {}", tracker.address));
+                Ok(Some(OpenTracker::Live(tracker)))
             }
         }
     }
 
-    fn convention(&self, usual: Convention) -> Convention {
+    fn convention(&self, default: Convention) -> Convention {
         Convention {
-            lengths: self.track_units.unwrap_or(usual.lengths),
-            angles: self.track_angles.unwrap_or(usual.angles),
-            axes: self.track_axes.unwrap_or(usual.axes),
-            senses: self.track_turns.unwrap_or(usual.senses),
-            origin: self.track_origin.unwrap_or(usual.origin),
+            lengths: self.track_units.unwrap_or(default.lengths),
+            angles: self.track_angles.unwrap_or(default.angles),
+            axes: self.track_axes.unwrap_or(default.axes),
+            signs: self.track_turns.unwrap_or(default.signs),
+            origin: self.track_origin.unwrap_or(default.origin),
         }
     }
+}
+
+/// Adds the flag to check, if a wrong one is the likely cause.
+pub fn describe_packet_error(error: &PacketError) -> String {
+    match error {
+        PacketError::Reading(ReadingError::TooFar) => format!("{error}; check --track-units"),
+        _ => error.to_string(),
+    }
+}
+
+fn describe_warning(warning: &RecordingWarning) -> String {
+    match warning {
+        RecordingWarning::FarFromSeat { .. } => {
+            format!("{warning}; check --track-units and --track-origin")
+        }
+        _ => warning.to_string(),
+    }
+}
+
+fn recording_failure(error: RecordingError, path: &Path) -> Failure {
+    let problem = match error {
+        RecordingError::File(problem) => problem,
+        RecordingError::Line { cause: LineError::Reading(ReadingError::TooFar), .. } => {
+            Problem::Malformed(format!("{error}; check --track-units"))
+        }
+        _ => Problem::Malformed(error.to_string()),
+    };
+    problem.at(path).into()
 }

@@ -5,12 +5,12 @@ use assert_no_alloc::{AllocDisabler, assert_no_alloc};
 use std::net::UdpSocket;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
-use xtc::tuner::Tuner;
 use xtc::{DesignOptions, Head, Speakers};
 use xtc_design::Lattice;
-use xtc_scene::follow::{Clock, Rig};
-use xtc_scene::tracking::{Protocol, Receiver};
-use xtc_scene::{Binaural, Path, Place, Renderer, Scene, Source};
+use xtc_live::Tuner;
+use xtc_scene::follow::{Clock, TrackingSetup};
+use xtc_scene::tracking::{Protocol, UdpTracker};
+use xtc_scene::{Binaural, Place, Renderer, Scene, SoundSource, Trajectory};
 
 #[global_allocator]
 static ALLOCATOR: AllocDisabler = AllocDisabler;
@@ -25,17 +25,17 @@ fn is_near(actual: &[f32], expected: impl IntoIterator<Item = f32>) -> bool {
     actual.iter().zip(expected).all(|(a, b)| (a - b).abs() < 1e-4)
 }
 
-/// An opentrack listener, and what turns its head to the left and waits until it has heard.
-fn tracker() -> (Arc<Receiver>, impl Fn(f64)) {
+/// A tracker, and a function that turns its head to the left and waits for the packet to arrive.
+fn opentrack() -> (Arc<UdpTracker>, impl Fn(f64)) {
     let (protocol, address) = (Protocol::Opentrack, "127.0.0.1:0".parse().unwrap());
-    let receiver = Receiver::bind(protocol, address, protocol.convention(), &[]).unwrap();
-    let (socket, listener) = (UdpSocket::bind(address).unwrap(), receiver.clone());
+    let tracker = UdpTracker::bind(protocol, address, protocol.convention(), &[]).unwrap();
+    let (socket, receiver) = (UdpSocket::bind(address).unwrap(), tracker.clone());
     let turn = move |degrees: f64| {
-        let (taken, packet) = (listener.counts().taken, [0.0, 0.0, 0.0, -degrees, 0.0, 0.0]);
-        socket.send_to(&packet.map(f64::to_le_bytes).concat(), listener.address).unwrap();
-        wait_for(|| listener.counts().taken > taken);
+        let (taken, packet) = (receiver.counts().taken, [0.0, 0.0, 0.0, -degrees, 0.0, 0.0]);
+        socket.send_to(&packet.map(f64::to_le_bytes).concat(), receiver.address).unwrap();
+        wait_for(|| receiver.counts().taken > taken);
     };
-    (receiver, turn)
+    (tracker, turn)
 }
 
 fn wait_for(mut condition: impl FnMut() -> bool) {
@@ -48,9 +48,9 @@ fn wait_for(mut condition: impl FnMut() -> bool) {
 
 /// A second of `samples` from 30 degrees to the left.
 fn one_source(samples: &[f32], rate: u32, repeats: bool) -> Scene {
-    let path = Path { points: vec![(0.0, [30.0, 0.0, 1.4])], cartesian: false };
+    let path = Trajectory { points: vec![(0.0, [30.0, 0.0, 1.4])], cartesian: false };
     let source =
-        Source { samples: samples.into(), start: 0.0, repeats, gain: 1.0, path, marker: None };
+        SoundSource { samples: samples.into(), start: 0.0, repeats, gain: 1.0, path, marker: None };
     let (doppler, air_absorption, distance, sources) = (true, true, true, vec![source]);
     Scene { rate, frames: rate.into(), endless: false, doppler, air_absorption, distance, sources }
 }
@@ -66,12 +66,12 @@ fn left_ear(signal: &[f32], azimuth: f64) -> Vec<f32> {
 #[test]
 #[cfg_attr(target_arch = "powerpc64", ignore = "too slow in emulation")]
 fn the_canceller_is_redesigned_off_the_audio_thread_and_holds_its_last_pose() {
-    let ((receiver, turn), input) = (tracker(), noise(2048));
+    let ((tracker, turn), input) = (opentrack(), noise(2048));
     let mut options = DesignOptions::default();
     let (mut stream, mut tuner) =
         Tuner::start(xtc::design(&options, RATE).unwrap().filter, false, false);
-    let rig = Rig { options: options.clone(), design_rate: Some(RATE), distance: 1.4 };
-    tuner.track(rig, receiver, Clock::default());
+    let setup = TrackingSetup { options: options.clone(), design_rate: Some(RATE), distance: 1.4 };
+    tuner.track(setup, tracker, Clock::default());
     for degrees in [0.0, 20.0, -7.0, 3.0, 20.0] {
         options.speakers = Speakers::at(30.0 - degrees, -30.0 - degrees).unwrap();
         let frames: Vec<_> = input.iter().map(|&sample| [sample, 0.0]).collect();
@@ -88,14 +88,16 @@ fn the_canceller_is_redesigned_off_the_audio_thread_and_holds_its_last_pose() {
         wait_for(&mut is_there);
         assert!((0..20).all(|_| is_there()));
     }
+    // The default filter's 256 frames, and the interpolator's 8.
+    assert_eq!(stream.latency(), 256 + 8);
 }
 
 #[test]
 #[cfg_attr(target_arch = "powerpc64", ignore = "too slow in emulation")]
 fn a_live_scene_turns_with_the_head_within_20_ms() {
-    let ((receiver, turn), samples) = (tracker(), noise(4000));
+    let ((tracker, turn), samples) = (opentrack(), noise(4000));
     let scene = one_source(&samples, RATE, false);
-    let mut renderer = Renderer::live(scene, &Head::default(), RATE, Some(receiver)).unwrap();
+    let mut renderer = Renderer::live(scene, &Head::default(), RATE, Some(tracker)).unwrap();
     let (mut left, mut right) = (vec![0.0; 4000], vec![0.0; 4000]);
     // The worst moment: just after the tracker was read.
     let turned = 2049;

@@ -2,7 +2,7 @@
 
 use assert_no_alloc::{AllocDisabler, assert_no_alloc};
 use std::f64::consts::TAU;
-use xtc::{DesignOptions, Filter, FilterMatrix, Method, Speakers, Stream};
+use xtc::{DesignOptions, Filter, FilterMatrix, Method, Speakers, Stream, StreamError};
 use xtc_host::timing::{definition, noise_filter, probe_frames};
 use xtc_shared::{Adaptation, Algorithm, noise};
 use xtc_worker::{Isa, Simd, streaming};
@@ -152,12 +152,12 @@ fn changing_filters_leaves_no_click_and_ends_on_the_last() {
         let [left, right] = play(&mut stream, [sine.clone(), vec![0.0; sine.len()]], |done| {
             due.next_if(|&(frame, _)| frame <= done)
                 .inspect(|(_, filter)| control.set_filter(filter));
-            control.tend();
+            control.poll();
         });
         let worst =
             worst_click_db(&left[2000..], tone, 0.5).max(worst_click_db(&right[2000..], tone, 0.5));
         println!("{tone} Hz: {worst:.1} dB");
-        assert!(worst < -70.0, "{tone} Hz: {worst} dB");
+        assert!(worst < -87.0, "{tone} Hz: {worst} dB");
         assert!(left[45_000..].iter().zip(&sine[45_000..]).all(|(y, x)| (y + x).abs() < 1e-6));
     }
 }
@@ -169,11 +169,47 @@ fn bypass_matches_the_delay_and_the_loudness() {
         FilterMatrix::new([0.0, 0.5, -0.5, 0.0].map(|tap| vec![0.0, 0.0, tap, 0.0])).unwrap();
     let plain = xtc::bypass(&Filter::new(matrix, RATE).unwrap().with_delay(2).unwrap());
     let [ll, lr, rl, rr] = plain.matrix().responses();
-    assert!(
-        ll == rr
-            && ll[..2] == [0.0; 2]
-            && (ll[2] - 0.5).abs() < 1e-12
-            && lr == [0.0; 3]
-            && rl == lr
-    );
+    assert_eq!(ll[..2], [0.0; 2]);
+    assert!((ll[2] - 0.5).abs() < 1e-12, "{}", ll[2]);
+    assert_eq!(rr, ll);
+    assert_eq!(lr, [0.0; 3]);
+    assert_eq!(rl, [0.0; 3]);
+}
+
+#[test]
+fn interleaved_buffers_of_any_size_give_the_same_samples() {
+    let (filter, input) = (Filter::new(noise_filter(200), RATE).unwrap(), music(2000));
+    let interleave = |[left, right]: [Vec<f32>; 2]| -> Vec<f32> {
+        left.into_iter().zip(right).flat_map(<[f32; 2]>::from).collect()
+    };
+    let expected = interleave(play(&mut Stream::new(&filter).0, input.clone(), |_| {}));
+    for frames in [1, 63, 64, 500] {
+        let (mut stream, _) = Stream::new(&filter);
+        let mut samples = interleave(input.clone());
+        samples.push(7.0);
+        for buffer in samples.chunks_mut(2 * frames) {
+            assert_no_alloc(|| stream.process_interleaved(buffer));
+        }
+        assert_eq!(samples.pop(), Some(7.0), "half a frame is left alone");
+        assert!(samples == expected, "buffers of {frames} frames");
+    }
+}
+
+#[test]
+fn a_filter_at_another_rate_is_refused_and_the_old_one_plays_on() {
+    let delayed = |rate, frames| {
+        let path = |tap| [vec![0.0; frames], vec![tap]].concat();
+        let matrix = FilterMatrix::new([1.0, 0.0, 0.0, 1.0].map(path)).unwrap();
+        Filter::new(matrix, rate).unwrap().with_delay(frames).unwrap()
+    };
+    let (mut stream, mut control) = Stream::new(&delayed(RATE, 3));
+    let error = control.try_set_filter(&delayed(48_000, 5)).unwrap_err();
+    assert!(matches!(error, StreamError::RateMismatch { stream: RATE, filter: 48_000, .. }));
+    let [left, _] = play(&mut stream, music(100), |_| {});
+    assert_eq!(left[3..], music(97)[0]);
+    assert_eq!(stream.latency(), 3);
+
+    control.try_set_filter(&delayed(RATE, 5)).unwrap();
+    play(&mut stream, music(100), |_| {});
+    assert_eq!(stream.latency(), 5);
 }

@@ -2,7 +2,7 @@
 
 use crate::{RATE, elements, group};
 use criterion::Criterion;
-use xtc_scene::{Path, Scene, Source};
+use xtc_scene::{Scene, SoundSource, Trajectory};
 
 const SECONDS: f64 = 10.0;
 
@@ -14,17 +14,17 @@ pub fn benches(criterion: &mut Criterion) {
     }
 }
 
-/// Each circles at its own height and pace, and comes nearer. Every run starts with no responses
+/// Each circles at its own height and speed, and comes nearer. Every run starts with no responses
 /// blended yet, and at any rate but the head's own they are resampled too.
-fn bench(criterion: &mut Criterion, name: &str, rate: u32, pace: f64) {
+fn bench(criterion: &mut Criterion, name: &str, rate: u32, speed: f64) {
     let source = |index: u32| {
         let n = f64::from(index);
         let (from, to) =
-            ([37.0 * n, n - 30.0, 10.0], [37.0 * n + pace * (360.0 + 10.0 * n), n - 30.0, 2.0]);
+            ([37.0 * n, n - 30.0, 10.0], [37.0 * n + speed * (360.0 + 10.0 * n), n - 30.0, 2.0]);
         let samples =
             xtc_shared::noise(index.into()).take(50_000).map(|sample| sample as f32).collect();
-        let path = Path { points: vec![(0.0, from), (SECONDS, to)], cartesian: false };
-        Source { samples, start: 0.0, repeats: true, gain: 0.1, path, marker: None }
+        let path = Trajectory { points: vec![(0.0, from), (SECONDS, to)], cartesian: false };
+        SoundSource { samples, start: 0.0, repeats: true, gain: 0.1, path, marker: None }
     };
     let (frames, sources) = ((SECONDS * f64::from(rate)) as u64, (0..64).map(source).collect());
     let scene = Scene {

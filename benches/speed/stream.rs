@@ -12,13 +12,13 @@ const DEADLINE_MICROSECONDS: f64 = BLOCK as f64 / 48_000.0 * 1e6;
 
 type Rows = [[f32; BLOCK]; 2];
 
-fn ours(workload: &Workload) -> Box<dyn FnMut(&mut Rows)> {
+fn xtc_stream(workload: &Workload) -> Box<dyn FnMut(&mut Rows)> {
     let (mut stream, _) =
         Stream::new(&Filter::new(workload.matrix.clone(), workload.rate).unwrap());
     Box::new(move |[left, right]| stream.process(left, right))
 }
 
-fn theirs(workload: &Workload) -> Box<dyn FnMut(&mut Rows)> {
+fn fft_convolver(workload: &Workload) -> Box<dyn FnMut(&mut Rows)> {
     let mut paths = workload.matrix.responses().map(|response| {
         let mut convolver = FFTConvolver::default();
         convolver.init(BLOCK, &response.iter().map(|&tap| tap as f32).collect::<Vec<_>>()).unwrap();
@@ -44,7 +44,9 @@ pub fn benches(criterion: &mut Criterion) {
         };
         let blocks: Vec<_> = (0..workload.frames() / BLOCK).map(block).collect();
         group.throughput(elements(BLOCK));
-        for (name, mut filter) in [("xtc", ours(&workload)), ("fft-convolver", theirs(&workload))] {
+        for (name, mut filter) in
+            [("xtc", xtc_stream(&workload)), ("fft-convolver", fft_convolver(&workload))]
+        {
             let mut output = blocks.clone();
             output.iter_mut().for_each(&mut filter);
             check(&workload, blocks.len() * BLOCK, 1e-5, |side, at| {

@@ -7,7 +7,7 @@ use crate::spool::spool;
 use crate::terminal;
 use xtc::Align;
 use xtc_host::check_output;
-use xtc_scene::follow::FileFollower;
+use xtc_scene::follow::FileCanceller;
 
 pub fn run(args: &Args) -> Result<(), Failure> {
     let mut inputs = args.filter.files();
@@ -15,15 +15,16 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     check_output(&args.output, &args.options(), &inputs)?;
     let mut input = args.open()?;
     let tracker = args.track.recording(&[])?.expect("--track was given");
-    let (filter, rig) = args.filter.rig(input.rate(), &[])?;
-    let follower = FileFollower::new(&filter, &rig, tracker, args.align == Align::Auto, args.tail);
+    let (filter, setup) = args.filter.rig(input.rate(), &[])?;
+    let canceller =
+        FileCanceller::new(&filter, &setup, tracker, args.align == Align::Auto, args.tail);
 
     let channels = input.channels();
-    let file = spool(input.frames(), Some(follower), |listener| {
+    let file = spool(input.frames(), Some(canceller), |write| {
         input.for_each_finite_piece(&mut |samples| {
             let [left, right]: [Vec<_>; 2] = [0, channels - 1]
                 .map(|side| samples[side..].iter().step_by(channels).copied().collect());
-            listener([&left, &right])
+            write([&left, &right])
         })
     })?;
     terminal::warn(&input.warnings());

@@ -32,5 +32,5 @@ pub use process::{Processor, check_output, process, process_with_progress};
 pub use report::{Progress, Report};
 pub use scheduler::{Outcome, Pass};
 pub use spe::SpeError;
-pub use stream::{Stream, StreamControl, bypass, cleaned};
+pub use stream::{Stream, StreamControl, StreamError, bypass};
 pub use xtc_files::{Input, ReadAt, Sink, Source, WriteAt};

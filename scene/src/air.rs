@@ -5,48 +5,53 @@ use std::f64::consts::TAU;
 use wide::f32x4;
 
 /// About what air at 20 degrees Celsius and 50% humidity takes from 4 kHz.
-const LOSS_DB_A_METRE: f64 = 0.03;
+const LOSS_DB_PER_METRE: f64 = 0.03;
 const MATCHED_HZ: f64 = 4000.0;
 
 #[derive(Default)]
-pub(crate) struct Air {
+pub(crate) struct AirAbsorption {
+    /// The last output sample.
     last: f32,
 }
 
-impl Air {
-    /// The pole that loses the right amount at the matched frequency; 0 within the reference.
+impl AirAbsorption {
+    /// The pole that loses the right amount at the matched frequency; 0 within the reference
+    /// distance.
     pub fn pole(distance: f64, rate: u32) -> f32 {
-        let loss_db = LOSS_DB_A_METRE * (distance - REFERENCE_DISTANCE).clamp(0.0, 1000.0);
+        let loss_db = LOSS_DB_PER_METRE * (distance - REFERENCE_DISTANCE).clamp(0.0, 1000.0);
         // The power falls by 1 + 2p (1 - cos w) / (1 - p)^2.
         let ratio =
             (10f64.powf(loss_db / 10.0) - 1.0) / (1.0 - (TAU * MATCHED_HZ / f64::from(rate)).cos());
         (ratio / (1.0 + ratio + (1.0 + 2.0 * ratio).sqrt())) as f32
     }
 
-    pub fn pass(&mut self, samples: &mut [f32], pole: f32) {
+    pub fn process(&mut self, samples: &mut [f32], pole: f32) {
         if pole == 0.0 {
             self.last = samples.last().copied().unwrap_or(self.last);
             return;
         }
-        let (mut last, passed) = (self.last, 1.0 - pole);
-        // Four frames at once, so that only one product in four waits for the one before.
-        let (square, (fours, rest)) = (pole * pole, samples.as_chunks_mut::<4>());
-        let (one, two) =
-            (f32x4::from([0.0, pole, pole, pole]), f32x4::from([0.0, 0.0, square, square]));
+        let mut last = self.last;
+        let input_gain = 1.0 - pole;
+        // The recursion is unrolled over four frames as a prefix sum, so that only one product in
+        // four waits for the one before.
+        let square = pole * pole;
+        let one_back = f32x4::from([0.0, pole, pole, pole]);
+        let two_back = f32x4::from([0.0, 0.0, square, square]);
         let decay = f32x4::from([pole, square, square * pole, square * square]);
-        for four in fours {
-            let own = f32x4::from(*four) * passed;
-            let [a, b, c, _] = own.to_array();
-            let own = own + one * f32x4::from([a, a, b, c]);
-            let [a, b, ..] = own.to_array();
-            *four = (own + two * f32x4::from([a, b, a, b]) + decay * last).to_array();
-            last = four[3];
+        let (groups, rest) = samples.as_chunks_mut::<4>();
+        for group in groups {
+            let sums = f32x4::from(*group) * input_gain;
+            let [a, b, c, _] = sums.to_array();
+            let sums = sums + one_back * f32x4::from([a, a, b, c]);
+            let [a, b, ..] = sums.to_array();
+            *group = (sums + two_back * f32x4::from([a, b, a, b]) + decay * last).to_array();
+            last = group[3];
         }
         for sample in rest {
-            *sample = passed * *sample + pole * last;
+            *sample = input_gain * *sample + pole * last;
             last = *sample;
         }
-        // A dying tail would stay denormal.
+        // Without this, a decaying tail would stay denormal, which is slow.
         self.last = if last.abs() < 1e-20 { 0.0 } else { last };
     }
 }
@@ -57,11 +62,11 @@ mod tests {
 
     #[test]
     fn pieces_of_any_length_follow_the_recursion() {
-        let (mut air, mut noise, mut last) = (Air::default(), xtc_shared::noise(8), 0.0);
+        let (mut air, mut noise, mut last) = (AirAbsorption::default(), xtc_shared::noise(8), 0.0);
         for (length, pole) in (0..40).zip([0.3, 0.0, 0.95].into_iter().cycle()) {
             let input: Vec<_> = noise.by_ref().take(length).map(|sample| sample as f32).collect();
             let mut output = input.clone();
-            air.pass(&mut output, pole);
+            air.process(&mut output, pole);
             for (x, y) in input.into_iter().zip(output) {
                 last = (1.0 - pole) * x + pole * last;
                 assert!((y - last).abs() < 1e-6);

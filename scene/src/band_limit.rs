@@ -1,17 +1,15 @@
-//! Fits recordings to a device that is slower than they are.
+//! Low-passes recordings whose rate is above the device's.
 //!
 //! The interpolator passes its input's whole band, so what the device cannot play would fold into
 //! what it can. The recordings keep their rate, and so a loop keeps its exact length.
 
 use crate::Scene;
-use crate::overlap::Overlap;
+use crate::overlap_add::OverlapAdd;
 use std::collections::HashMap;
 use std::sync::Arc;
-use xtc_design::windowed_sinc;
+use xtc_design::{ANTI_ALIAS_CUTOFF, sinc_low_pass};
 
-/// Of the device's Nyquist frequency. The low-pass is then flat to 0.9 of it, and shut at 1.
-const CUTOFF: f64 = 0.95;
-/// Zero crossings on either side.
+/// The low-pass's zero crossings on either side.
 const CROSSINGS: f64 = 56.0;
 
 impl Scene {
@@ -20,9 +18,10 @@ impl Scene {
         if rate >= self.rate {
             return self;
         }
-        let taps = low_pass(CUTOFF * f64::from(rate) / f64::from(self.rate));
+        let taps =
+            sinc_low_pass(ANTI_ALIAS_CUTOFF * f64::from(rate) / f64::from(self.rate), CROSSINGS);
         let ringing = (taps.len() / 2) as f64 / f64::from(self.rate);
-        // Sources that share a recording still do.
+        // A recording that several sources share is filtered once.
         let mut done = HashMap::new();
         for source in &mut self.sources {
             let entry = done.entry((source.samples.as_ptr(), source.repeats));
@@ -36,21 +35,17 @@ impl Scene {
     }
 }
 
-/// `bandwidth` is a share of the Nyquist frequency.
-fn low_pass(bandwidth: f64) -> Vec<f32> {
-    let reach = (CROSSINGS / bandwidth) as i32;
-    let tap = |frame| bandwidth * windowed_sinc(f64::from(frame) * bandwidth, CROSSINGS);
-    (-reach..=reach).map(|frame| tap(frame) as f32).collect()
-}
-
-/// A loop rings round into itself. Any other sound grows at both ends by its ringing.
+/// A loop is convolved circularly. Any other sound grows at both ends by half the taps.
 fn filtered(samples: &[f32], repeats: bool, taps: &[f32]) -> Arc<[f32]> {
     if samples.is_empty() {
         return Arc::default();
     }
-    let (length, block) = (samples.len() + taps.len() - 1, 3 * taps.len());
-    let (mut overlap, pair) = (Overlap::new(block, taps.len()), [taps.to_vec(), taps.to_vec()]);
-    let (mut pieces, mut output) = (samples.chunks(block), Vec::with_capacity(length));
+    let length = samples.len() + taps.len() - 1;
+    let block = 3 * taps.len();
+    let mut overlap = OverlapAdd::new(block, taps.len());
+    let pair = [taps.to_vec(), taps.to_vec()];
+    let mut pieces = samples.chunks(block);
+    let mut output = Vec::with_capacity(length);
     while output.len() < length {
         overlap.add(pieces.next().unwrap_or_default(), &pair);
         output.extend_from_slice(overlap.advance(block.min(length - output.len()))[0]);

@@ -12,25 +12,28 @@ mod binaural;
 mod channels;
 mod delay;
 pub mod follow;
-mod glide;
-mod overlap;
-mod path;
-mod placer;
+mod overlap_add;
+mod panner;
+mod propagation;
 mod render;
 mod scene;
 mod scene_file;
+mod smoothing;
 pub mod tracking;
-mod voice;
+mod trajectory;
 
 pub use binaural::Binaural;
-pub use channels::{Mono, render_channels};
-pub use path::{Path, Place, REFERENCE_DISTANCE};
+pub use channels::{MonoPlacement, render_channels};
 pub use render::Renderer;
-pub use scene::{Scene, Source};
+pub use scene::{Scene, SoundSource};
 pub use scene_file::{Description, is_scene, load_scene};
+pub use trajectory::{Place, PlaceError, REFERENCE_DISTANCE, Trajectory};
+// Version 0.1's names.
+#[doc(hidden)]
+pub use {SoundSource as Source, Trajectory as Path};
 
 /// Takes the next frames of the left and the right channel.
-pub type Listener<'a> = &'a mut dyn FnMut([&[f32]; 2]) -> Result<(), xtc_files::FileError>;
+pub type BlockCallback<'a> = &'a mut dyn FnMut([&[f32]; 2]) -> Result<(), xtc_files::FileError>;
 
-/// Responses for the left and the right ear.
-type Pair = [Vec<f32>; 2];
+/// Samples or taps for the left and the right ear.
+type Stereo = [Vec<f32>; 2];

@@ -4,22 +4,22 @@
 //! through the responses of its own moment. The windows sum to one, so a still source is filtered
 //! exactly, and a moving one changes with no step.
 
-use crate::glide::{Ease, PointGlide};
-use crate::overlap::{Overlap, file_hop, silence};
+use crate::overlap_add::{OverlapAdd, file_hop, silence};
+use crate::propagation::{HopEnd, Propagation};
+use crate::smoothing::{PointSmoother, Smoothing};
 use crate::tracking::{Pose, Tracker};
-use crate::voice::{Moment, Voice};
-use crate::{Listener, Pair, Scene};
+use crate::{BlockCallback, Scene, Stereo};
 use std::f32::consts::PI;
 use std::sync::Arc;
 use xtc_design::{DesignError, Head, Lattice};
 use xtc_files::FileError;
 
 /// Live, the tracker is read at least this many times a second.
-const LIVE_LOOKS: usize = 200;
+const LIVE_UPDATES_PER_SECOND: usize = 200;
 
-/// The most degrees from one long window to the next, and the most seconds.
-const MOST_TURN: f64 = 2.0;
-const LONGEST_HOP_SECONDS: f64 = 0.02;
+/// The limits on the turn and on the time from one long window to the next.
+const MAX_HOP_DEGREES: f64 = 2.0;
+const MAX_HOP_SECONDS: f64 = 0.02;
 
 /// A scene as it plays.
 pub struct Renderer {
@@ -28,26 +28,26 @@ pub struct Renderer {
     lattice: Lattice,
     tracker: Option<Arc<dyn Tracker>>,
     pose: Pose,
-    position: PointGlide,
+    position: PointSmoother,
     /// For each source, with its responses if it never turns.
-    voices: Vec<(Voice, Option<Pair>)>,
+    sources: Vec<(Propagation, Option<Stereo>)>,
     hann: Vec<f32>,
     windowed: Vec<f32>,
-    responses: Pair,
-    overlap: Overlap,
+    responses: Stereo,
+    overlap: OverlapAdd,
     /// The frame on which the next window is centred.
     centre: u64,
-    /// The frames of the last hop that are still to be handed out.
+    /// The frames of the last hop that have yet to be read.
     unread: usize,
 }
 
 impl Scene {
-    /// Hands what `head` hears to `listener`, piece by piece.
+    /// Passes what `head` hears to `write`, block by block.
     pub fn render(
         &self,
         head: &Head,
         tracker: Option<Arc<dyn Tracker>>,
-        listener: Listener,
+        write: BlockCallback,
     ) -> Result<(), FileError> {
         let lattice = Lattice::new(head, self.rate);
         let hop = self.hop(lattice.taps(), tracker.is_some());
@@ -58,7 +58,7 @@ impl Scene {
             let [left, right] = rows.each_mut().map(|row| &mut row[..frames]);
             renderer.fill(left, right);
             renderer.lattice.trim();
-            listener([left, right])?;
+            write([left, right])?;
         }
         Ok(())
     }
@@ -67,10 +67,11 @@ impl Scene {
     fn hop(&self, taps: usize, is_tracked: bool) -> usize {
         let short = file_hop(taps, self.rate);
         let turn = self.sources.iter().map(|it| it.path.fastest_turn()).fold(0.0, f64::max);
-        let most = (MOST_TURN / turn).min(LONGEST_HOP_SECONDS) * f64::from(self.rate);
-        // Those that fill a transform, in whole vectors.
+        let max_hop = (MAX_HOP_DEGREES / turn).min(MAX_HOP_SECONDS) * f64::from(self.rate);
+        // A window is two hops. These hops are the longest for which a window and the responses
+        // fit an FFT size, rounded down to a multiple of four frames for the interpolator.
         let longer = [4, 2].map(|hops| ((hops * short + taps).next_power_of_two() - taps) / 8 * 4);
-        longer.into_iter().find(|&hop| !is_tracked && hop as f64 <= most).unwrap_or(short)
+        longer.into_iter().find(|&hop| !is_tracked && hop as f64 <= max_hop).unwrap_or(short)
     }
 }
 
@@ -82,7 +83,7 @@ impl Renderer {
         rate: u32,
         tracker: Option<Arc<dyn Tracker>>,
     ) -> Result<Self, DesignError> {
-        let hop = 1 << (rate as usize / LIVE_LOOKS).max(1).ilog2();
+        let hop = 1 << (rate as usize / LIVE_UPDATES_PER_SECOND).max(1).ilog2();
         let is_still =
             tracker.is_none() && scene.sources.iter().all(|it| it.path.keeps_its_direction());
         let lattice = if is_still { Lattice::new(head, rate) } else { Lattice::full(head, rate)? };
@@ -96,25 +97,24 @@ impl Renderer {
         hop: usize,
         tracker: Option<Arc<dyn Tracker>>,
     ) -> Self {
-        let voices = scene.sources.iter().map(|source| {
+        let sources = scene.sources.iter().map(|source| {
             let marker = tracker.as_ref().zip(source.marker.as_ref());
-            let (first, is_still) =
-                (source.path.at(0.0), source.path.keeps_its_direction() && tracker.is_none());
-            (
-                Voice::new(hop, marker.and_then(|(tracker, name)| tracker.find_marker(name))),
-                is_still.then(|| lattice.exact(first.azimuth, first.elevation)),
-            )
+            let marker = marker.and_then(|(tracker, name)| tracker.find_marker(name));
+            let is_still = source.path.keeps_its_direction() && tracker.is_none();
+            let first = source.path.at(0.0);
+            let fixed_responses = is_still.then(|| lattice.exact(first.azimuth, first.elevation));
+            (Propagation::new(hop, marker), fixed_responses)
         });
         // The first window is centred on frame 0, and the responses start before their time zero.
-        let mut unwanted = silence(hop + lattice.origin());
+        let mut lead_in = silence(hop + lattice.origin());
         let mut renderer = Self {
-            voices: voices.collect(),
+            sources: sources.collect(),
             hann: (0..2 * hop).map(|n| (PI * n as f32 / (2 * hop) as f32).sin().powi(2)).collect(),
             windowed: vec![0.0; 2 * hop],
             responses: silence(lattice.taps()),
-            overlap: Overlap::new(2 * hop, lattice.taps()),
+            overlap: OverlapAdd::new(2 * hop, lattice.taps()),
             pose: Pose::SEATED,
-            position: PointGlide::default(),
+            position: PointSmoother::default(),
             centre: 0,
             unread: 0,
             scene,
@@ -123,7 +123,7 @@ impl Renderer {
             tracker,
         };
         renderer.move_to(0);
-        let [left, right] = &mut unwanted;
+        let [left, right] = &mut lead_in;
         renderer.fill(left, right);
         renderer
     }
@@ -136,7 +136,8 @@ impl Renderer {
 
     /// Writes the next frames of both ears.
     pub fn fill(&mut self, left: &mut [f32], right: &mut [f32]) {
-        let (hop, mut done) = (self.hann.len() / 2, 0);
+        let hop = self.hann.len() / 2;
+        let mut done = 0;
         while done < left.len() {
             if self.unread == 0 {
                 self.add_window();
@@ -146,7 +147,8 @@ impl Renderer {
             for (row, ear) in [&mut *left, &mut *right].into_iter().zip(self.overlap.last()) {
                 row[done..][..count].copy_from_slice(&ear[hop - self.unread..][..count]);
             }
-            (done, self.unread) = (done + count, self.unread - count);
+            done += count;
+            self.unread -= count;
         }
     }
 
@@ -156,18 +158,19 @@ impl Renderer {
         let centre_pose = self.tracker.is_some().then_some(self.pose);
         self.centre += hop as u64;
         self.move_to(self.centre);
-        for (voice, still) in &self.voices {
-            if voice.recent.iter().all(|&sample| sample == 0.0) {
+        for (propagation, fixed_responses) in &self.sources {
+            if propagation.recent.iter().all(|&sample| sample == 0.0) {
                 continue;
             }
-            let weighted = voice.recent.iter().zip(&self.hann).map(|(sample, hann)| sample * hann);
+            let weighted =
+                propagation.recent.iter().zip(&self.hann).map(|(sample, hann)| sample * hann);
             self.windowed.iter_mut().zip(weighted).for_each(|(place, sample)| *place = sample);
-            if still.is_none() {
-                let place = voice.middle;
-                let place = centre_pose.map_or(place, |pose| pose.sees(place.cartesian()));
+            if fixed_responses.is_none() {
+                let place = propagation.middle;
+                let place = centre_pose.map_or(place, |pose| pose.place_of(place.cartesian()));
                 self.lattice.mix(place.azimuth, place.elevation, &mut self.responses);
             }
-            self.overlap.add(&self.windowed, still.as_ref().unwrap_or(&self.responses));
+            self.overlap.add(&self.windowed, fixed_responses.as_ref().unwrap_or(&self.responses));
         }
         self.overlap.advance(hop);
     }
@@ -177,21 +180,21 @@ impl Renderer {
         self.pose = self.tracker.as_ref().and_then(|it| it.head(seconds)).unwrap_or(self.pose);
     }
 
-    /// Brings every voice up to `frame`, a hop on from the last.
+    /// Brings every source up to `frame`, a hop on from the last.
     fn move_to(&mut self, frame: u64) {
         self.read_pose(frame);
         let step = (self.hann.len() / 2) as f64 / f64::from(self.rate);
-        let ease = Ease::distance(step);
-        let moment = Moment {
+        let smoothing = Smoothing::distance(step);
+        let hop_end = HopEnd {
             seconds: frame as f64 / f64::from(self.rate),
             step,
-            ease,
+            smoothing,
             rate: self.rate,
-            head: self.position.toward(self.pose.position, ease),
+            head: self.position.toward(self.pose.position, smoothing),
             tracker: self.tracker.as_deref(),
         };
-        for ((voice, _), source) in self.voices.iter_mut().zip(&self.scene.sources) {
-            voice.advance(&self.scene, source, &moment);
+        for ((propagation, _), source) in self.sources.iter_mut().zip(&self.scene.sources) {
+            propagation.advance(&self.scene, source, &hop_end);
         }
     }
 }

@@ -1,22 +1,22 @@
-//! Sounds, and their ways through the room.
+//! Sounds, and how they move through the room.
 
-use crate::Path;
+use crate::Trajectory;
 use crate::tracking::Tracker;
 use std::sync::Arc;
 
-/// One sound and its way.
+/// One sound and its movement.
 #[derive(Debug, Clone)]
-pub struct Source {
+pub struct SoundSource {
     /// Mono, at the scene's rate.
     pub samples: Arc<[f32]>,
     /// When it starts, in seconds.
     pub start: f64,
     /// Whether it starts again at its end.
     pub repeats: bool,
-    /// A factor.
+    /// Its gain, as a factor.
     pub gain: f64,
-    /// In the scene's time.
-    pub path: Path,
+    /// Where it is, by the scene's time.
+    pub path: Trajectory,
     /// The tracker's marker that it follows. Its path holds until that is first seen.
     pub marker: Option<String>,
 }
@@ -32,12 +32,12 @@ pub struct Scene {
     pub endless: bool,
     /// Whether sound takes time to arrive.
     pub doppler: bool,
-    /// Whether far sources are dull.
+    /// Whether far sources lose treble.
     pub air_absorption: bool,
     /// Whether far sources are quiet.
     pub distance: bool,
-    /// What sounds.
-    pub sources: Vec<Source>,
+    /// The sounds.
+    pub sources: Vec<SoundSource>,
 }
 
 impl Scene {

@@ -48,7 +48,7 @@ fn visible_leds_are_averaged_and_a_hidden_point_holds_the_pose() {
 }
 
 #[test]
-fn units_axes_and_senses_come_to_one_pose() {
+fn units_axes_and_signs_come_to_one_pose() {
     // A quarter turn to the left and then 60 degrees up is (cos 45 + k sin 45)(cos 30 - j sin 30).
     let [w, x] = [0.75f64, 0.25].map(|share| (share / 2.0).sqrt());
     for (headings, row, options) in [
@@ -99,17 +99,19 @@ fn a_faulty_recording_is_refused_by_line_and_cause() {
         ("time,yaw\n1790000000,0", "line 2: `time` is seconds from"),
         ("time,yaw\n,0", "line 2: `time`"),
         ("time,yaw\n0,inf", "line 2: a number is infinite"),
-        ("time,y\n0,1e300", "line 2: a position is more than 10 km"),
+        ("time,y\n0,1e300", "line 2: a position is more than 10 km away; check --track-units"),
     ] {
         folder.write("poses.csv", csv);
         folder.refused("poses --track poses.csv", cause);
     }
     folder.write("poses.csv", "time,z,frame\n0,1.2,7");
     let said = folder.ok("poses --track poses.csv");
-    assert!(said.contains("not used: frame") && said.contains("1.2 m from the seat"), "{said}");
+    assert!(said.contains("not used: frame"), "{said}");
+    assert!(said.contains("1.2 m from the seat; check --track-units and --track-origin"), "{said}");
     folder.write("unseen.csv", "time,yaw,a_x,a_y,a_z,b_x,b_y,b_z\n0,,1,1,1,1,1,");
     let said = folder.ok("poses --track unseen.csv");
-    assert!(said.contains("`b` is never seen") && said.contains("stays in the seat"), "{said}");
+    assert!(said.contains("`b` is never seen"), "{said}");
+    assert!(said.contains("stays in the seat"), "{said}");
     folder.refused("poses --track poses.csv --marker wand", "no column wand_x");
     folder.refused("poses --track poses.csv --track-axes up,down,left", "--track-axes");
     folder.refused("poses --track osc:70000", "give a port");
@@ -208,9 +210,10 @@ fn mutated_recordings_and_packets_give_sound_poses_or_none() {
             poses.extend(
                 Recording::parse(&bytes, Default::default()).ok().and_then(|it| it.head(0.6)),
             );
-            assert!(
-                poses.iter().all(|it| it.position.is_finite() && it.orientation.is_normalized())
-            );
+            for pose in &poses {
+                assert!(pose.position.is_finite());
+                assert!(pose.orientation.is_normalized());
+            }
             read[kind] += poses.len();
         }
     }

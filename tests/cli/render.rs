@@ -83,11 +83,11 @@ fn a_circling_tone_leaves_nothing_an_octave_away() {
     let folder = Folder::new();
     folder.write_wav("tone.wav", &tone(1.3), 0);
     // Once a second, and as fast as the long windows are used for.
-    for pace in [360, 110] {
-        let path = format!("{{ azimuth = 20 }}, {{ time = 2, azimuth = {} }}", 20 + 2 * pace);
+    for speed in [360, 110] {
+        let path = format!("{{ azimuth = 20 }}, {{ time = 2, azimuth = {} }}", 20 + 2 * speed);
         let db = stray_db(&scene_of(&folder, "", "tone.wav", &path)[2000..50_000]);
-        println!("{pace} degrees a second: {db:.1} dB");
-        assert!(db < -60.0, "{db} dB");
+        println!("{speed} degrees a second: {db:.1} dB");
+        assert!(db < -80.0, "{db} dB");
     }
 }
 
@@ -112,7 +112,7 @@ fn a_live_source_circles_as_cleanly_even_in_the_steps_of_a_control() {
         }
         let db = stray_db(&heard[2000..]);
         println!("steps of {step}: {db:.1} dB");
-        assert!(db < -60.0, "{db} dB");
+        assert!(db < -80.0, "{db} dB");
     }
 }
 
@@ -162,7 +162,8 @@ fn a_version_1_scene_reads_the_same_from_windows_and_its_errors_name_line_and_ke
     folder.write_wav("tone.wav", &tone(0.1), 16);
     folder.write("scene.toml", scene);
     let heard = render(&folder, "scene.toml");
-    assert!(heard.len() == 22_050 && energy_db(&heard[20_000..], 0) > -10.0);
+    assert_eq!(heard.len(), 22_050);
+    assert!(energy_db(&heard[20_000..], 0) > -10.0);
     let windows =
         format!("\u{FEFF}{}", scene.replace('\n', "\r\n").replace("\"tone.wav\"", "'.\\tone.wav'"));
     for bytes in [windows.encode_utf16().flat_map(u16::to_le_bytes).collect(), windows.into_bytes()]

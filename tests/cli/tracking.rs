@@ -80,7 +80,7 @@ fn a_tracker_that_moves_in_steps_makes_no_clicks() {
     for line in ["process in.wav", "render tone.wav", "render scene.toml"] {
         let db = stray_db(&run(&folder, &format!("{line} --track poses.csv"))[2000..42_000]);
         println!("{line}: {db:.1} dB");
-        assert!(db < -60.0, "{line}: {db} dB");
+        assert!(db < -75.0, "{line}: {db} dB");
     }
 }
 

@@ -5,6 +5,7 @@
 
 pub mod adaptive;
 mod codec;
+mod crossfade;
 mod decode;
 mod direct;
 mod encode;
@@ -22,6 +23,7 @@ mod streaming;
 mod weighted;
 
 pub use codec::Sample;
+pub use crossfade::{Crossfader, Fade, FilterSender, PreparedFilter, STREAM_BLOCK, StreamBlock};
 pub use error::WorkError;
 pub use exact::clear_initial_negative_zeros;
 #[doc(hidden)]
@@ -34,7 +36,7 @@ pub use real_fft::RealFft;
 pub use recursive::Recursion;
 pub use simd::{Isa, Real, Simd, UnsupportedSimd};
 pub use stateful::LearnerSlot;
-pub use streaming::{Streaming, streaming};
+pub use streaming::{Streaming, sanitize, streaming};
 pub use weighted::weighted_sum;
 
 /// The SPU program of `worker/spu`, to be loaded at address 0 of a local store and run from there.

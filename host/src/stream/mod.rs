@@ -1,197 +1,209 @@
 //! Filtering as the music plays.
-//!
-//! A change of filter fades the *input* from the old one to the new, and lets the old one ring
-//! out. The new one then needs no past, and any kind can follow any other.
 
 mod bypass;
-mod voice;
+mod control;
+mod gain;
+mod prepare;
 
 pub use bypass::bypass;
+pub use control::{StreamControl, StreamError};
 
-use rtrb::{Consumer, Producer, RingBuffer};
-use std::f32::consts::PI;
-use voice::{PIECE, Piece, Voice};
+use gain::SmoothedGain;
+use prepare::prepare;
+use std::fmt;
 use xtc_shared::Filter;
+use xtc_worker::{Crossfader, Fade, STREAM_BLOCK, sanitize};
 
 const FADE_SECONDS: f32 = 0.05;
-/// The most old filters that ring out at once; a further change waits.
-const RINGING: usize = 4;
-/// Input outside these sizes is silence or held to the limit, so nothing underflows or overflows.
-const SIZES: [f32; 2] = [1e-20, 1e6];
 
-/// The audio thread's half of a live filter. No method allocates, locks or waits, but dropping
-/// it frees memory.
+/// The audio thread's half of a live filter; [`StreamControl`] is the other. Once it is made, no
+/// method allocates or waits, but dropping it frees memory.
 pub struct Stream {
-    current: Box<Voice>,
-    /// Old filters, oldest first, with the frames that each still sounds.
-    ringing: Vec<(Box<Voice>, usize)>,
-    arrivals: Consumer<Box<Voice>>,
-    departures: Producer<Box<Voice>>,
-    fade_frames: usize,
-    /// Frames left of the fade from the last of `ringing` to `current`.
-    fade_left: usize,
-    /// The gain that is wanted, and two stages of smoothing toward it.
-    gain: [f64; 3],
-    started: bool,
-    diverged: bool,
-}
-
-/// The other half: it prepares new filters and frees old ones, on any other thread.
-pub struct StreamControl {
-    arrivals: Producer<Box<Voice>>,
-    departures: Consumer<Box<Voice>>,
-    waiting: Option<Box<Voice>>,
-    adapt: bool,
+    filters: Crossfader,
+    gain: SmoothedGain,
 }
 
 impl Stream {
-    /// A stream through `filter`, which must be for the audio's rate.
+    /// A stream through `filter`. It cannot fail, and cannot tell the audio's rate: design or
+    /// resample the filter for that rate first.
+    ///
+    /// ```
+    /// # mod xtc { pub use {xtc_host::*, xtc_shared::*}; }
+    /// let (mut stream, _control) = xtc::Stream::new(&xtc::Filter::identity(48_000)?);
+    /// let audio_thread = std::thread::spawn(move || {
+    ///     let (mut left, mut right) = ([0.5; 256], [0.0; 256]);
+    ///     stream.process(&mut left, &mut right);
+    ///     left
+    /// });
+    /// assert_eq!(audio_thread.join().unwrap(), [0.5; 256]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn new(filter: &Filter) -> (Self, StreamControl) {
         Self::start(filter, false)
     }
 
-    /// As [`Stream::new`], but filters just designed by an adaptive method go on learning.
+    /// As [`Stream::new`], but filters just designed by an adaptive method go on learning. If the
+    /// learning fails, [`Stream::has_diverged`] says so.
+    ///
+    /// ```
+    /// # mod xtc { pub use {xtc_host::*, xtc_shared::*}; }
+    /// # let filter = xtc::Filter::identity(48_000)?;
+    /// // `filter` comes from `xtc::design`, with a method such as `xtc::Method::Flms`.
+    /// let (mut stream, _control) = xtc::Stream::adapting(&filter);
+    /// stream.process(&mut [0.1; 256], &mut [0.0; 256]);
+    /// assert!(!stream.has_diverged());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn adapting(filter: &Filter) -> (Self, StreamControl) {
         Self::start(filter, true)
     }
 
     fn start(filter: &Filter, adapt: bool) -> (Self, StreamControl) {
-        let ((send, arrivals), (departures, collect)) =
-            (RingBuffer::new(1), RingBuffer::new(RINGING + 2));
-        let stream = Self {
-            current: Box::new(Voice::new(filter, adapt)),
-            ringing: Vec::with_capacity(RINGING),
-            arrivals,
-            departures,
-            fade_frames: (FADE_SECONDS * filter.rate() as f32) as usize,
-            fade_left: 0,
-            gain: [1.0; 3],
-            started: false,
-            diverged: false,
-        };
-        (stream, StreamControl { arrivals: send, departures: collect, waiting: None, adapt })
+        let rate = filter.rate();
+        let fade_frames = (FADE_SECONDS * rate as f32) as usize;
+        let (filters, sender) = Crossfader::new(prepare(filter, adapt), Fade::Input, fade_frames);
+        let stream = Self { filters, gain: SmoothedGain::new(fade_frames) };
+        (stream, StreamControl { sender, rate, adapt })
     }
 
-    /// Filters any number of frames in place, with no delay beyond the filter's own. A sample
-    /// that is not finite counts as silence. The longer channel's extra samples are left alone.
+    /// Filters any number of frames in place, with no delay beyond the filter's own.
+    ///
+    /// It cannot fail. A sample that is not finite counts as silence, and the longer channel's
+    /// extra samples are left alone.
+    ///
+    /// ```
+    /// # mod xtc { pub use {xtc_host::*, xtc_shared::*}; }
+    /// let (mut stream, _control) = xtc::Stream::new(&xtc::Filter::identity(48_000)?);
+    /// let (mut left, mut right) = ([0.5, f32::NAN], [0.25, 0.25]);
+    /// stream.process(&mut left, &mut right);
+    /// assert_eq!(left, [0.5, 0.0]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn process(&mut self, left: &mut [f32], right: &mut [f32]) {
         let frames = left.len().min(right.len());
-        for (left, right) in left[..frames].chunks_mut(PIECE).zip(right.chunks_mut(PIECE)) {
-            self.change_filter();
-            self.started = true;
-            let (frames, mut input) = (left.len(), [[0.0; PIECE]; 2]);
-            for (clean, raw) in input.iter_mut().zip([&*left, &*right]) {
-                clean.iter_mut().zip(raw).for_each(|(clean, &raw)| *clean = cleaned(raw));
+        let [left, right] = [left, right].map(|row| row[..frames].chunks_mut(STREAM_BLOCK));
+        for (left, right) in left.zip(right) {
+            self.process_block([left, right]);
+        }
+    }
+
+    /// As [`Stream::process`], for samples in the order left, right, left, right.
+    ///
+    /// It cannot fail. If the number of samples is odd, the last is left alone.
+    ///
+    /// ```
+    /// # mod xtc { pub use {xtc_host::*, xtc_shared::*}; }
+    /// let swap = xtc::FilterMatrix::new([0.0, 1.0, 1.0, 0.0].map(|tap| vec![tap]))?;
+    /// let (mut stream, _control) = xtc::Stream::new(&xtc::Filter::new(swap, 48_000)?);
+    /// let mut samples = [0.1, 0.2, 0.3, 0.4];
+    /// stream.process_interleaved(&mut samples);
+    /// assert_eq!(samples, [0.2, 0.1, 0.4, 0.3]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn process_interleaved(&mut self, samples: &mut [f32]) {
+        let (frames, _odd_sample) = samples.as_chunks_mut::<2>();
+        for block in frames.chunks_mut(STREAM_BLOCK) {
+            let [mut left, mut right] = [[0.0; STREAM_BLOCK]; 2];
+            for (index, frame) in block.iter().enumerate() {
+                [left[index], right[index]] = *frame;
             }
-            let (output, gains) = (self.filter(input, frames), self.gains(frames));
-            for (row, output) in [left, &mut right[..frames]].into_iter().zip(&output) {
-                for (place, (sample, gain)) in row.iter_mut().zip(output.iter().zip(&gains)) {
-                    *place = Some(sample * gain).filter(|sample| sample.is_finite()).unwrap_or(0.0);
-                }
+            self.process_block([&mut left[..block.len()], &mut right[..block.len()]]);
+            for (index, frame) in block.iter_mut().enumerate() {
+                *frame = [left[index], right[index]];
             }
         }
+    }
+
+    fn process_block(&mut self, mut rows: [&mut [f32]; 2]) {
+        for row in &mut rows {
+            row.iter_mut().for_each(|sample| *sample = sanitize(*sample));
+        }
+        self.filters.poll();
+        let output = self.filters.process([rows[0], rows[1]]);
+        let gains = self.gain.next_block(rows[0].len());
+        for (row, output) in rows.into_iter().zip(&output) {
+            for (sample, (filtered, gain)) in row.iter_mut().zip(output.iter().zip(&gains)) {
+                let scaled = filtered * gain;
+                *sample = if scaled.is_finite() { scaled } else { 0.0 };
+            }
+        }
+    }
+
+    /// The frames by which the output is late: the declared delay of the filter that plays or is
+    /// fading in. It cannot fail, and is 0 for a filter that declares none.
+    ///
+    /// ```
+    /// # mod xtc { pub use {xtc_host::*, xtc_shared::*}; }
+    /// let delay_only = xtc::bypass(&xtc::Filter::identity(48_000)?.with_delay(100)?);
+    /// let (stream, _control) = xtc::Stream::new(&delay_only);
+    /// assert_eq!(stream.latency(), 100);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn latency(&self) -> usize {
+        self.filters.current().latency
     }
 
     /// Moves smoothly to a gain in dB after the filter; at once before the first frame.
+    ///
+    /// It cannot fail. The gain is held to 200 dB either way, and one that is not finite is
+    /// ignored.
+    ///
+    /// ```
+    /// # mod xtc { pub use {xtc_host::*, xtc_shared::*}; }
+    /// let (mut stream, _control) = xtc::Stream::new(&xtc::Filter::identity(48_000)?);
+    /// stream.set_gain(-20.0);
+    /// let mut frame = [1.0, 1.0];
+    /// stream.process_interleaved(&mut frame);
+    /// assert_eq!(frame, [0.1, 0.1]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn set_gain(&mut self, db: f64) {
-        if db.is_finite() {
-            self.gain[0] = 10f64.powf(db.clamp(-200.0, 200.0) / 20.0);
-        }
-        if !self.started {
-            self.gain = [self.gain[0]; 3];
+        self.gain.set_db(db);
+        if !self.filters.has_started() {
+            self.gain.jump_to_target();
         }
     }
 
-    /// Forgets the sound so far, as after a jump in the music.
+    /// Forgets the sound so far, as after a jump in the music. It cannot fail. An adapting filter
+    /// keeps its state.
+    ///
+    /// ```
+    /// # mod xtc { pub use {xtc_host::*, xtc_shared::*}; }
+    /// let delay_only = xtc::bypass(&xtc::Filter::identity(48_000)?.with_delay(100)?);
+    /// let (mut stream, _control) = xtc::Stream::new(&delay_only);
+    /// stream.process_interleaved(&mut [0.5; 512]);
+    /// stream.reset();
+    /// let mut silence = [0.0; 512];
+    /// stream.process_interleaved(&mut silence);
+    /// assert_eq!(silence, [0.0; 512]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn reset(&mut self) {
-        self.current.reset();
-        self.ringing.iter_mut().for_each(|(voice, _)| voice.reset());
+        self.filters.reset();
     }
 
-    /// Whether an adapting filter has run away. It is then silent until another is set.
+    /// Whether an adapting filter has run away, which is the only way that a stream fails. It is
+    /// then silent until another filter is set.
+    ///
+    /// ```
+    /// # mod xtc { pub use {xtc_host::*, xtc_shared::*}; }
+    /// let filter = xtc::Filter::identity(48_000)?;
+    /// let (mut stream, _control) = xtc::Stream::new(&filter);
+    /// stream.process_interleaved(&mut [f32::MAX; 64]);
+    /// assert!(!stream.has_diverged(), "a fixed filter never does");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn has_diverged(&self) -> bool {
-        self.diverged
-    }
-
-    fn change_filter(&mut self) {
-        if let Some(index) = self.ringing.iter().position(|&(_, left)| left == 0)
-            && !self.departures.is_full()
-        {
-            _ = self.departures.push(self.ringing.remove(index).0);
-        }
-        if self.fade_left == 0
-            && self.ringing.len() < RINGING
-            && let Ok(new) = self.arrivals.pop()
-        {
-            let old = std::mem::replace(&mut self.current, new);
-            self.fade_left = if self.started { self.fade_frames } else { 0 };
-            let sounds_for = if self.started { self.fade_left + old.ring_out } else { 0 };
-            self.ringing.push((old, sounds_for));
-        }
-    }
-
-    fn filter(&mut self, mut input: Piece, frames: usize) -> Piece {
-        let (mut sums, mut faded) = ([[0.0; PIECE]; 2], [[0.0; PIECE]; 2]);
-        for frame in 0..frames.min(self.fade_left) {
-            let share = 0.5 - 0.5 * (PI * self.fade_left as f32 / self.fade_frames as f32).cos();
-            for (input, faded) in input.iter_mut().zip(&mut faded) {
-                faded[frame] = share * input[frame];
-                input[frame] -= faded[frame];
-            }
-            self.fade_left -= 1;
-        }
-        for (voice, left) in self.ringing.iter_mut().rev().filter(|(_, left)| *left > 0) {
-            voice.add(&std::mem::replace(&mut faded, [[0.0; PIECE]; 2]), frames, &mut sums);
-            *left = left.saturating_sub(frames);
-        }
-        self.diverged = !self.current.add(&input, frames, &mut sums);
-        sums
-    }
-
-    fn gains(&mut self, frames: usize) -> [f32; PIECE] {
-        let [wanted, first, second] = &mut self.gain;
-        if (*second - *wanted).abs().max((*first - *wanted).abs()) <= 1e-7 * *wanted {
-            (*first, *second) = (*wanted, *wanted);
-            return [*wanted as f32; PIECE];
-        }
-        let (pace, mut gains) = (4.0 / self.fade_frames as f64, [0.0; PIECE]);
-        for gain in &mut gains[..frames] {
-            *first += pace * (*wanted - *first);
-            *second += pace * (*first - *second);
-            *gain = *second as f32;
-        }
-        gains
+        self.filters.current().kernel.has_diverged()
     }
 }
 
-/// A live sample as it is safe to filter.
-pub fn cleaned(sample: f32) -> f32 {
-    let usable = sample.is_finite() && sample.abs() >= SIZES[0];
-    if usable { sample.clamp(-SIZES[1], SIZES[1]) } else { 0.0 }
-}
-
-impl StreamControl {
-    /// Prepares `filter` on this thread. The stream fades it in over 50 ms.
-    pub fn set_filter(&mut self, filter: &Filter) {
-        self.waiting = Some(Box::new(Voice::new(filter, self.adapt)));
-        self.tend();
-    }
-
-    /// As [`StreamControl::set_filter`], for one that sounds `ring_out` frames past its input.
-    #[doc(hidden)]
-    pub fn set_convolver(&mut self, convolver: Box<dyn xtc_worker::Streaming>, ring_out: usize) {
-        self.waiting = Some(Box::new(Voice::of(convolver, ring_out)));
-        self.tend();
-    }
-
-    /// Frees old filters, and passes on the newest one if it had to wait for its turn. Call it
-    /// every few tens of milliseconds.
-    pub fn tend(&mut self) {
-        while self.departures.pop().is_ok() {}
-        if !self.arrivals.is_full()
-            && let Some(voice) = self.waiting.take()
-        {
-            _ = self.arrivals.push(voice);
-        }
+impl fmt::Debug for Stream {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Stream")
+            .field("latency", &self.latency())
+            .field("gain", &self.gain)
+            .field("diverged", &self.has_diverged())
+            .finish_non_exhaustive()
     }
 }

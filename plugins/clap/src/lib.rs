@@ -11,12 +11,12 @@ use clack_plugin::events::event_types::ParamValueEvent;
 use clack_plugin::plugin::features;
 use clack_plugin::prelude::*;
 use clack_plugin::stream::{InputStream, OutputStream};
-use designer::Designer;
-use parameters::{BYPASS, GAIN, METHOD, PARAMETERS, Values};
+use parameters::{BYPASS, GAIN, METHOD, PARAMETERS, ParameterValues};
 use std::cell::Cell;
 use std::ffi::CStr;
 use std::io::{Read, Write};
 use std::sync::Arc;
+use xtc_live::DesignThread;
 
 const MAX_STATE_BYTES: u64 = 1 << 16;
 
@@ -24,29 +24,29 @@ const MAX_STATE_BYTES: u64 = 1 << 16;
 pub struct Xtc;
 
 /// What all of the plugin's threads share.
-pub struct Shared(Arc<Values>);
+pub struct Shared(Arc<ParameterValues>);
 
 /// The main thread's part.
-pub struct Main<'a> {
+pub struct MainThread<'a> {
     host: HostMainThreadHandle<'a>,
     shared: &'a Shared,
     latency: Cell<u32>,
 }
 
 /// The audio thread's part.
-pub struct Processor<'a> {
+pub struct AudioProcessor<'a> {
     host: HostAudioProcessorHandle<'a>,
     shared: &'a Shared,
     stream: xtc::Stream,
-    designer: Designer,
+    designer: DesignThread,
     /// The latency that the host knows of, or has been asked to restart for.
     latency: u32,
 }
 
 impl Plugin for Xtc {
-    type AudioProcessor<'a> = Processor<'a>;
+    type AudioProcessor<'a> = AudioProcessor<'a>;
     type Shared<'a> = Shared;
-    type MainThread<'a> = Main<'a>;
+    type MainThread<'a> = MainThread<'a>;
 
     fn declare_extensions(builder: &mut PluginExtensions<Self>, _: Option<&Shared>) {
         builder
@@ -67,22 +67,22 @@ impl DefaultPluginFactory for Xtc {
     }
 
     fn new_shared(_: HostSharedHandle<'_>) -> Result<Shared, PluginError> {
-        Ok(Shared(Arc::new(Values::new())))
+        Ok(Shared(Arc::new(ParameterValues::new())))
     }
 
     fn new_main_thread<'a>(
         host: HostMainThreadHandle<'a>,
         shared: &'a Shared,
-    ) -> Result<Main<'a>, PluginError> {
-        Ok(Main { host, shared, latency: Cell::new(0) })
+    ) -> Result<MainThread<'a>, PluginError> {
+        Ok(MainThread { host, shared, latency: Cell::new(0) })
     }
 }
 
 impl PluginShared<'_> for Shared {}
-impl<'a> PluginMainThread<'a, Shared> for Main<'a> {}
+impl<'a> PluginMainThread<'a, Shared> for MainThread<'a> {}
 
 impl Shared {
-    fn take(&self, events: &InputEvents) {
+    fn apply_events(&self, events: &InputEvents) {
         for event in events.iter().filter_map(|event| event.as_event::<ParamValueEvent>()) {
             if let Some(id) = event.param_id() {
                 self.0.set(id.get() as usize, event.value());
@@ -91,17 +91,16 @@ impl Shared {
     }
 }
 
-impl<'a> PluginAudioProcessor<'a, Shared, Main<'a>> for Processor<'a> {
+impl<'a> PluginAudioProcessor<'a, Shared, MainThread<'a>> for AudioProcessor<'a> {
     fn activate(
         host: HostAudioProcessorHandle<'a>,
-        main: &Main<'a>,
+        main: &MainThread<'a>,
         shared: &'a Shared,
         config: PluginAudioConfiguration,
     ) -> Result<Self, PluginError> {
         let (stream, designer) =
-            Designer::start(shared.0.clone(), config.sample_rate.round() as u32)
-                .map_err(PluginError::Error)?;
-        let latency = designer.delay();
+            designer::start(shared.0.clone(), config.sample_rate.round() as u32)?;
+        let latency = designer.delay() as u32;
         if main.latency.replace(latency) != latency
             && let Some(extension) = main.host.get_extension::<HostLatency>()
         {
@@ -116,11 +115,12 @@ impl<'a> PluginAudioProcessor<'a, Shared, Main<'a>> for Processor<'a> {
         mut audio: Audio,
         events: Events,
     ) -> Result<ProcessStatus, PluginError> {
-        self.shared.take(events.input);
+        self.shared.apply_events(events.input);
         self.stream.set_gain(self.shared.0.get(GAIN));
         // CLAP lets the latency change only while the plugin is being activated.
-        let delay = self.designer.delay();
-        if std::mem::replace(&mut self.latency, delay) != delay {
+        let delay = self.designer.delay() as u32;
+        if self.latency != delay {
+            self.latency = delay;
             self.host.request_restart();
         }
 
@@ -150,13 +150,13 @@ impl<'a> PluginAudioProcessor<'a, Shared, Main<'a>> for Processor<'a> {
     }
 }
 
-impl PluginAudioProcessorParams for Processor<'_> {
+impl PluginAudioProcessorParams for AudioProcessor<'_> {
     fn flush(&mut self, input: &InputEvents, _: &mut OutputEvents) {
-        self.shared.take(input);
+        self.shared.apply_events(input);
     }
 }
 
-impl PluginMainThreadParams for Main<'_> {
+impl PluginMainThreadParams for MainThread<'_> {
     fn count(&self) -> u32 {
         PARAMETERS.len() as u32
     }
@@ -202,11 +202,11 @@ impl PluginMainThreadParams for Main<'_> {
     }
 
     fn flush(&self, input: &InputEvents, _: &mut OutputEvents) {
-        self.shared.take(input);
+        self.shared.apply_events(input);
     }
 }
 
-impl PluginStateImpl for Main<'_> {
+impl PluginStateImpl for MainThread<'_> {
     fn save(&self, output: &mut OutputStream) -> Result<(), PluginError> {
         Ok(output.write_all(self.shared.0.save().as_bytes())?)
     }
@@ -225,13 +225,13 @@ impl PluginStateImpl for Main<'_> {
     }
 }
 
-impl PluginLatencyImpl for Main<'_> {
+impl PluginLatencyImpl for MainThread<'_> {
     fn get(&self) -> u32 {
         self.latency.get()
     }
 }
 
-impl PluginAudioPortsImpl for Main<'_> {
+impl PluginAudioPortsImpl for MainThread<'_> {
     fn count(&self, _is_input: bool) -> u32 {
         1
     }

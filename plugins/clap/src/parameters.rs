@@ -83,9 +83,9 @@ pub fn from_text(id: usize, text: &str) -> Option<f64> {
 }
 
 /// The values, which every thread may read and write.
-pub struct Values([AtomicU64; PARAMETERS.len()]);
+pub struct ParameterValues([AtomicU64; PARAMETERS.len()]);
 
-impl Values {
+impl ParameterValues {
     pub fn new() -> Self {
         Self(PARAMETERS.map(|parameter| parameter.default.to_bits().into()))
     }
@@ -106,11 +106,11 @@ impl Values {
         self.get(BYPASS) >= 0.5
     }
 
-    /// Only what the method uses. A beta or mu of zero is the method's own.
-    pub fn design(&self) -> Result<DesignOptions, DesignError> {
+    /// Sets only the options that the method uses. A beta or mu of zero means the method's default.
+    pub fn design_options(&self) -> Result<DesignOptions, DesignError> {
         use Method::*;
-        let (mut options, method) =
-            (DesignOptions::default(), METHODS[self.get(METHOD).round() as usize]);
+        let mut options = DesignOptions::default();
+        let method = METHODS[self.get(METHOD).round() as usize];
         let given =
             |id| Some(self.get(id)).filter(|&value| value > 0.0).map(|value| value.max(1e-12));
         options.speakers = Speakers::symmetric(self.get(ANGLE))?;
@@ -136,7 +136,9 @@ impl Values {
     /// Changes nothing unless all of it can be read.
     pub fn load(&self, bytes: &[u8]) -> Option<()> {
         let state: Value = serde_json::from_slice(bytes).ok()?;
-        (state["format"] == FORMAT && state["version"] == VERSION).then_some(())?;
+        if state["format"] != FORMAT || state["version"] != VERSION {
+            return None;
+        }
         let read = |(id, parameter): (usize, &Parameter)| match id {
             METHOD => from_text(id, state[parameter.key].as_str()?),
             _ => state[parameter.key].as_f64(),

@@ -126,10 +126,8 @@ fn processed(input: &[[f32; 2]]) -> Vec<f32> {
 fn a_version_1_state_sounds_as_the_file_engine_does_and_is_saved_whole() {
     let mut plugin = instance();
     assert!(load(&mut plugin, STATE));
-    assert!(
-        !load(&mut plugin, &STATE.replace("\"version\":1", "\"version\":2"))
-            && !load(&mut plugin, &STATE[..90])
-    );
+    assert!(!load(&mut plugin, &STATE.replace("\"version\":1", "\"version\":2")));
+    assert!(!load(&mut plugin, &STATE[..90]));
     let mut processor = plugin.activate(|_, _| (), CONFIG).unwrap().start_processing().unwrap();
     assert_eq!(latency(&mut plugin), 512);
 
@@ -165,13 +163,23 @@ fn parameters_take_effect_during_playback_and_a_new_latency_asks_for_a_restart()
             done(&play(&mut processor, &left_only, changes))
         })
     };
-    let crosses = |output: &[[f32; 2]]| output.iter().any(|[_, right]| right.abs() > 1e-4);
-    assert!(until(&[], &crosses));
-    assert!(until(&[(6, 1.0)], &|output| !crosses(output)));
-    assert!(until(&[(6, 0.0), (0, 15.0)], &crosses));
-    assert!(
-        until(&[(1, 1.0)], &|_| plugin.access_shared_handler(|requests| requests.0.load(Relaxed)))
-    );
+    // The same block plays again and again, so a filter's output repeats from the second block on.
+    let sounds_like = |degrees: f64| {
+        let mut options = xtc::DesignOptions::default();
+        options.speakers = xtc::Speakers::symmetric(degrees).unwrap();
+        let filter = xtc::design(&options, 48_000).unwrap().filter;
+        let twice = xtc::convolve(&left_only.repeat(2), &filter, &Default::default()).unwrap();
+        let expected = twice[left_only.len()..].concat();
+        move |output: &[[f32; 2]]| {
+            output.as_flattened().iter().zip(&expected).all(|(a, b)| (a - b).abs() < 1e-4)
+        }
+    };
+    let (angle, method, bypass) = (0, 1, 6);
+    assert!(until(&[], &sounds_like(30.0)));
+    assert!(until(&[(bypass, 1.0)], &|output| output.iter().all(|[_, right]| right.abs() < 1e-4)));
+    assert!(until(&[(bypass, 0.0), (angle, 15.0)], &sounds_like(15.0)));
+    assert!(until(&[(method, 1.0)], &|_| plugin
+        .access_shared_handler(|requests| requests.0.load(Relaxed))));
     plugin.deactivate(processor.stop_processing());
     let processor = plugin.activate(|_, _| (), CONFIG).unwrap();
     assert_eq!(latency(&mut plugin), 512);

@@ -2,5 +2,6 @@
 
 mod binaural;
 mod canceller;
+mod error;
 mod ffi;
 mod pose;

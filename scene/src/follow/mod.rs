@@ -1,34 +1,36 @@
 //! The canceller that follows a head.
 //!
-//! A filter for the speakers' directions, designed as if both were equally far, is followed by a
-//! delay and a cut for the nearer speaker that make them so. In the seat both do nothing.
+//! A filter is designed for the speakers' directions as if both were equally far. After it, the
+//! nearer speaker is delayed and turned down to match the farther. In the seat neither is.
 
-mod planner;
-mod relay;
+mod file;
+mod redesign;
 
-use crate::Listener;
-use crate::delay::{DelayLine, LEAST_DELAY};
-use crate::glide::{Ease, Glide};
-use crate::path::NEAREST;
+pub use file::FileCanceller;
+// Version 0.1's names.
+#[doc(hidden)]
+pub use {FileCanceller as FileFollower, TrackedCanceller as Follower, TrackingSetup as Rig};
+
+use crate::Place;
+use crate::delay::{DelayLine, INTERPOLATOR_DELAY};
+use crate::smoothing::{Smoother, Smoothing};
 use crate::tracking::{Pose, Tracker};
+use crate::trajectory::MIN_DISTANCE;
 use glam::DVec3;
-use planner::{Planner, Supply};
-use relay::Relay;
+use redesign::{Redesigner, prepare};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use xtc_design::{DesignOptions, SPEED_OF_SOUND};
-use xtc_files::FileError;
 use xtc_shared::Filter;
-use xtc_worker::Streaming;
+use xtc_worker::{Crossfader, Fade, FilterSender, PreparedFilter, STREAM_BLOCK, Streaming};
 
-/// Frames from one look at the tracker to the next.
-const PIECE: usize = 64;
-/// A new filter must catch up on its own length of sound, so a longer one is not redesigned.
-const LONGEST_SECONDS: f64 = 0.2;
+/// A new filter first processes its own length of past input, so a longer one is not redesigned.
+const MAX_FILTER_SECONDS: f64 = 0.2;
+const FADE_SECONDS: f32 = 0.005;
 
 /// The speakers in the room, and how their filter is made.
 #[derive(Debug, Clone)]
-pub struct Rig {
+pub struct TrackingSetup {
     /// They also give the speakers' directions from the seat.
     pub options: DesignOptions,
     /// The rate that those options are for; `None` if the filter does not come from them.
@@ -37,38 +39,40 @@ pub struct Rig {
     pub distance: f64,
 }
 
-impl Rig {
+impl TrackingSetup {
     /// Whether it follows the speakers' directions too, and not only their delay and level.
     pub fn redesigns(&self, filter: &Filter) -> bool {
-        let longest = LONGEST_SECONDS * f64::from(filter.rate());
+        let max_taps = MAX_FILTER_SECONDS * f64::from(filter.rate());
         self.design_rate.is_some()
             && xtc_design::can_follow(&self.options)
-            && filter.impulse_response().taps() as f64 <= longest
+            && filter.impulse_response().taps() as f64 <= max_taps
     }
 
+    /// Each speaker's azimuth and elevation from the seat.
     fn directions(&self) -> [[f64; 2]; 2] {
         let DesignOptions { speakers, elevation, .. } = self.options;
         [[speakers.left(), elevation], [speakers.right(), elevation]]
     }
 
-    fn speakers(&self) -> [DVec3; 2] {
+    fn speaker_positions(&self) -> [DVec3; 2] {
         let distance = self.distance;
         self.directions()
-            .map(|[azimuth, elevation]| crate::Place { azimuth, elevation, distance }.cartesian())
+            .map(|[azimuth, elevation]| Place { azimuth, elevation, distance }.cartesian())
     }
 }
 
 /// The frames that a live stream had played when its callback began.
 pub type Clock = Arc<AtomicU64>;
 
-/// A tracked canceller. It is 8 frames later than its filter.
-pub struct Follower {
+/// A canceller that reads its tracker every 64 frames. It is 8 frames later than its filter.
+pub struct TrackedCanceller {
     tracker: Arc<dyn Tracker>,
-    supply: Supply,
-    relay: Relay,
+    filters: Crossfader,
+    /// Only for files. When live, these belong to a thread of their own.
+    redesigner: Option<(Redesigner, FilterSender)>,
     speakers: [DVec3; 2],
-    feeds: [Feed; 2],
-    ease: Ease,
+    alignments: [SpeakerAlignment; 2],
+    smoothing: Smoothing,
     pose: Pose,
     rate: f64,
     clock: Clock,
@@ -76,143 +80,150 @@ pub struct Follower {
     /// The frame that is heard at the tracker's time zero.
     start: u64,
     /// For how many frames it sounds once its input has ended.
-    pub ring_out: usize,
+    tail: usize,
 }
 
-/// What goes to one speaker.
-struct Feed {
+/// The delay and the gain that make one speaker seem as far away as the other.
+struct SpeakerAlignment {
     line: DelayLine,
-    /// The delay in frames, and the gain.
-    wanted: [f64; 2],
-    glides: [Glide; 2],
+    /// In frames.
+    target_delay: f64,
+    target_gain: f64,
+    delay: Smoother,
+    gain: Smoother,
 }
 
-impl Follower {
-    /// For an audio thread: it neither allocates nor waits, and designs on a thread of its own.
-    /// `filter` is the one for the seat.
-    pub fn live(filter: &Filter, rig: &Rig, tracker: Arc<dyn Tracker>, clock: Clock) -> Self {
-        Self::new(filter, rig, tracker, Some(clock), 0)
+impl SpeakerAlignment {
+    fn new(max_delay: usize) -> Self {
+        Self {
+            line: DelayLine::new(max_delay),
+            target_delay: 0.0,
+            target_gain: 1.0,
+            delay: Smoother::default(),
+            gain: Smoother::default(),
+        }
     }
 
+    fn process(&mut self, input: &[f32], output: &mut [f32], smoothing: Smoothing) {
+        for (output, &sample) in output.iter_mut().zip(input) {
+            let delay = self.delay.toward(self.target_delay, smoothing);
+            let gain = self.gain.toward(self.target_gain, smoothing);
+            self.line.push(sample);
+            *output = self.line.read(delay) * gain as f32;
+        }
+    }
+}
+
+impl TrackedCanceller {
+    /// For an audio thread: it neither allocates nor waits, and designs on a thread of its own.
+    /// `filter` is the one for the seat.
+    pub fn live(
+        filter: &Filter,
+        setup: &TrackingSetup,
+        tracker: Arc<dyn Tracker>,
+        clock: Clock,
+    ) -> Self {
+        Self::new(filter, setup, tracker, Some(clock), 0)
+    }
+
+    /// As a filter for a stream. `filter` is the one that it was made with.
+    pub fn into_prepared(self, filter: &Filter) -> PreparedFilter {
+        let latency = filter.delay().unwrap_or(0) + INTERPOLATOR_DELAY;
+        PreparedFilter { tail: self.tail, latency, kernel: Box::new(self) }
+    }
+
+    /// With no `clock` it is for a file.
     fn new(
         filter: &Filter,
-        rig: &Rig,
+        setup: &TrackingSetup,
         tracker: Arc<dyn Tracker>,
         clock: Option<Clock>,
         start: u64,
     ) -> Self {
-        let (rate, speakers) = (f64::from(filter.rate()), rig.speakers());
+        let rate = f64::from(filter.rate());
         let now = clock.as_ref().map_or(0, |clock| clock.load(Relaxed));
         let pose = tracker.head(now as f64 / rate).unwrap_or(Pose::SEATED);
-        let mut planner = rig.redesigns(filter).then(|| Planner::new(filter, rig));
-        let first = planner.as_mut().and_then(|planner| planner.plan(pose));
-        let supply = match (planner, &clock) {
-            (None, _) => Supply::None,
-            (Some(planner), None) => Supply::Here(Box::new(planner)),
-            (Some(planner), Some(clock)) => planner.spawn(tracker.clone(), clock.clone()),
+
+        let seated = filter.impulse_response();
+        let mut redesigner = setup.redesigns(filter).then(|| Redesigner::new(filter, setup));
+        let first = redesigner.as_mut().and_then(|redesigner| redesigner.filter_for(pose));
+        let first = first.unwrap_or_else(|| prepare(&seated, filter.delay()));
+        let fade_frames = (FADE_SECONDS * filter.rate() as f32) as usize;
+        let history = if redesigner.is_some() { seated.taps() } else { 0 };
+        let (filters, sender) = Crossfader::new(first, Fade::Output { history }, fade_frames);
+        let redesigner = match (redesigner, &clock) {
+            (Some(redesigner), Some(clock)) => {
+                redesigner.spawn(sender, tracker.clone(), clock.clone());
+                None
+            }
+            (redesigner, _) => redesigner.map(|redesigner| (redesigner, sender)),
         };
-        let longest = (speakers[0].distance(speakers[1]) / SPEED_OF_SOUND * rate) as usize + 1;
-        let feed = |()| Feed {
-            line: DelayLine::new(longest),
-            wanted: [0.0; 2],
-            glides: Default::default(),
-        };
-        let mut follower = Self {
-            relay: Relay::new(filter, first),
-            feeds: [(); 2].map(feed),
-            ease: Ease::feed(rate.recip()),
+
+        let speakers = setup.speaker_positions();
+        let max_delay = (speakers[0].distance(speakers[1]) / SPEED_OF_SOUND * rate) as usize + 1;
+        let mut canceller = Self {
+            alignments: [max_delay; 2].map(SpeakerAlignment::new),
+            smoothing: Smoothing::speaker(rate.recip()),
             clock: clock.unwrap_or_default(),
             frame: 0,
-            ring_out: filter.impulse_response().taps() + longest + 2 * LEAST_DELAY,
+            tail: seated.taps() + max_delay + 2 * INTERPOLATOR_DELAY,
             tracker,
-            supply,
+            filters,
+            redesigner,
             speakers,
             pose,
             rate,
             start,
         };
-        follower.aim();
-        follower
+        canceller.align_speakers();
+        canceller
     }
 
-    fn look(&mut self) {
+    fn update_pose(&mut self) {
         let seconds = self.frame.saturating_sub(self.start) as f64 / self.rate;
         self.pose = self.tracker.head(seconds).unwrap_or(self.pose);
-        self.aim();
-        self.supply.serve(&mut self.relay, self.pose);
+        self.align_speakers();
+        if !self.filters.is_fading()
+            && let Some((redesigner, sender)) = &mut self.redesigner
+            && let Some(filter) = redesigner.filter_for(self.pose)
+        {
+            sender.send(filter);
+        }
+        self.filters.poll();
     }
 
-    fn aim(&mut self) {
-        let distances = self.speakers.map(|at| at.distance(self.pose.position).max(NEAREST));
+    fn align_speakers(&mut self) {
+        let distances = self.speakers.map(|at| at.distance(self.pose.position).max(MIN_DISTANCE));
         let farther = distances[0].max(distances[1]);
-        for (feed, distance) in self.feeds.iter_mut().zip(distances) {
-            feed.wanted = [(farther - distance) / SPEED_OF_SOUND * self.rate, distance / farther];
+        for (alignment, distance) in self.alignments.iter_mut().zip(distances) {
+            alignment.target_delay = (farther - distance) / SPEED_OF_SOUND * self.rate;
+            alignment.target_gain = distance / farther;
         }
     }
 }
 
-impl Streaming for Follower {
-    fn process(&mut self, input: [&[f32]; 2], mut output: [&mut [f32]; 2]) {
+impl Streaming for TrackedCanceller {
+    fn process(&mut self, input: [&[f32]; 2], output: [&mut [f32]; 2]) {
         self.frame = self.frame.max(self.clock.load(Relaxed));
         let mut done = 0;
         while done < input[0].len() {
-            let filled = (self.frame % PIECE as u64) as usize;
+            let filled = (self.frame % STREAM_BLOCK as u64) as usize;
             if filled == 0 {
-                self.look();
+                self.update_pose();
             }
-            let count = (PIECE - filled).min(input[0].len() - done);
-            let filtered = self.relay.filter(input.map(|row| &row[done..][..count]));
-            for ((feed, filtered), output) in self.feeds.iter_mut().zip(filtered).zip(&mut output) {
-                for (place, sample) in output[done..][..count].iter_mut().zip(filtered) {
-                    let delay = feed.glides[0].toward(feed.wanted[0], self.ease);
-                    let gain = feed.glides[1].toward(feed.wanted[1], self.ease);
-                    feed.line.push(sample);
-                    *place = feed.line.read(delay) * gain as f32;
-                }
+            let count = (STREAM_BLOCK - filled).min(input[0].len() - done);
+            let filtered = self.filters.process(input.map(|row| &row[done..][..count]));
+            for (side, alignment) in self.alignments.iter_mut().enumerate() {
+                let output = &mut output[side][done..][..count];
+                alignment.process(&filtered[side], output, self.smoothing);
             }
-            (done, self.frame) = (done + count, self.frame + count as u64);
+            done += count;
+            self.frame += count as u64;
         }
     }
 
     fn reset(&mut self) {
-        self.relay.reset();
-        self.feeds.iter_mut().for_each(|feed| feed.line.clear());
-    }
-}
-
-/// A tracked canceller for files. It designs in line, so its output is the same on every run.
-pub struct FileFollower {
-    follower: Follower,
-    unwanted: usize,
-    extra: usize,
-}
-
-impl FileFollower {
-    /// `aligned` removes the filter's delay, and `tail` keeps its ring-out.
-    pub fn new(
-        filter: &Filter,
-        rig: &Rig,
-        tracker: Arc<dyn Tracker>,
-        aligned: bool,
-        tail: bool,
-    ) -> Self {
-        let unwanted = LEAST_DELAY + filter.delay().filter(|_| aligned).unwrap_or(0);
-        let follower = Follower::new(filter, rig, tracker, None, unwanted as u64);
-        let extra = if tail { follower.ring_out.max(unwanted) } else { unwanted };
-        Self { follower, unwanted, extra }
-    }
-
-    /// Filters the next frames.
-    pub fn pass(&mut self, input: [&[f32]; 2], listener: Listener) -> Result<(), FileError> {
-        let mut output = crate::overlap::silence(input[0].len());
-        self.follower.process(input, output.each_mut().map(Vec::as_mut_slice));
-        let first = self.unwanted.min(input[0].len());
-        self.unwanted -= first;
-        listener(output.each_ref().map(|row| &row[first..]))
-    }
-
-    /// Hands over what is left after the input's end.
-    pub fn finish(mut self, listener: Listener) -> Result<(), FileError> {
-        self.pass([&vec![0.0; self.extra]; 2].map(Vec::as_slice), listener)
+        self.filters.reset();
+        self.alignments.iter_mut().for_each(|alignment| alignment.line.clear());
     }
 }

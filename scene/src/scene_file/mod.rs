@@ -2,17 +2,16 @@
 
 mod document;
 
-use crate::path::lateness;
 use crate::tracking::marker_name;
-use crate::{Path, REFERENCE_DISTANCE, Scene, Source};
-use document::{Document, Entry, Label, MAX_SECONDS, Text};
+use crate::trajectory::propagation_delay;
+use crate::{REFERENCE_DISTANCE, Scene, SoundSource, Trajectory};
+use document::{Document, MAX_SECONDS, SceneText, SourceEntry, VersionOnly};
 use std::collections::HashMap;
 use std::path::PathBuf;
 use std::sync::Arc;
 use toml::Spanned;
 use xtc_files::text::{decode, read_whole};
-use xtc_files::{FileError, Problem};
-use xtc_host::Input;
+use xtc_files::{FileError, Input, Problem};
 
 const VERSION: i64 = 1;
 const MAX_SOURCES: usize = 256;
@@ -20,24 +19,24 @@ const MAX_FILE_BYTES: u64 = 64 << 20;
 /// The most samples of all recordings together, which are held in memory.
 const MAX_SAMPLES: usize = 1 << 29;
 /// Seconds after the last sound, for the head's responses to die away.
-const RING_OUT: f64 = 0.05;
+const TAIL_SECONDS: f64 = 0.05;
 
 /// A scene file that has been checked, before its recordings are read.
 pub struct Description {
-    text: Text,
+    text: SceneText,
     document: Document,
     /// With no samples yet.
-    sources: Vec<Source>,
+    sources: Vec<SoundSource>,
 }
 
 impl Description {
     /// Checks a scene file's bytes.
     pub fn parse(bytes: &[u8]) -> Result<Self, Problem> {
-        let text = Text(decode(bytes));
+        let text = SceneText(decode(bytes));
         // The version is read alone first, since a later one may have other keys.
-        let Label { version } = text.read()?;
+        let VersionOnly { version } = text.read()?;
         if *version.get_ref() != VERSION {
-            return Err(text.fault(
+            return Err(text.error_at(
                 version.span().start,
                 format!("this xtc reads `version` {VERSION}; update xtc"),
             ));
@@ -45,7 +44,9 @@ impl Description {
         let document: Document = text.read()?;
         if !(1..=MAX_SOURCES).contains(&document.source.len()) {
             let offset = document.source.get(MAX_SOURCES).map_or(0, |entry| entry.span().start);
-            return Err(text.fault(offset, format!("the limit is 1 to {MAX_SOURCES} of `source`")));
+            return Err(
+                text.error_at(offset, format!("the limit is 1 to {MAX_SOURCES} of `source`"))
+            );
         }
         text.number("duration", &document.duration, [0.0, MAX_SECONDS])?;
         let source = |entry| source(&text, entry, document.doppler != Some(false));
@@ -61,31 +62,28 @@ impl Description {
         let mut rate = None;
         for (entry, source) in self.document.source.iter().zip(&mut self.sources) {
             let file = &entry.get_ref().file;
-            let fault = |cause| self.text.fault(file.span().start, format!("`file`: {cause}"));
-            let (samples, own) = recording(file.get_ref()).map_err(|it| fault(it.to_string()))?;
+            let error_at =
+                |cause| self.text.error_at(file.span().start, format!("`file`: {cause}"));
+            let (samples, own) =
+                recording(file.get_ref()).map_err(|it| error_at(it.to_string()))?;
             let first = *rate.get_or_insert(own);
             if own != first {
                 let cause = format!("is at {own} Hz and the first source at {first}; resample it");
-                return Err(fault(cause));
+                return Err(error_at(cause));
             }
             source.samples = samples;
         }
-        let (rate, document) = (rate.expect("there is a source"), self.document);
+        let rate = rate.expect("there is a source");
+        let document = self.document;
         let is_on = |switch: Option<bool>| switch != Some(false);
-        let end = |source: &Source| {
+        let end = |source: &SoundSource| {
             let played = source.start + source.samples.len() as f64 / f64::from(rate);
-            let last = source
-                .path
-                .points
-                .last()
-                .filter(|_| source.repeats)
-                .map_or(played, |point| point.0.max(played));
-            last + RING_OUT
-                + if is_on(document.doppler) {
-                    lateness(source.path.at(last).distance)
-                } else {
-                    0.0
-                }
+            // A loop goes on until the end of its path.
+            let path_end = source.path.points.last().filter(|_| source.repeats);
+            let last = path_end.map_or(played, |&(time, _)| time.max(played));
+            let distance = source.path.at(last).distance;
+            let delay = if is_on(document.doppler) { propagation_delay(distance) } else { 0.0 };
+            last + TAIL_SECONDS + delay
         };
         let seconds = document.duration.as_ref().map(|given| *given.get_ref());
         let seconds = seconds.unwrap_or_else(|| self.sources.iter().map(end).fold(0.0, f64::max));
@@ -102,22 +100,28 @@ impl Description {
     }
 }
 
-fn source(text: &Text, entry: &Spanned<Entry>, doppler: bool) -> Result<Source, Problem> {
-    let Entry { start, gain, repeats, path, marker, .. } = entry.get_ref();
+fn source(
+    text: &SceneText,
+    entry: &Spanned<SourceEntry>,
+    doppler: bool,
+) -> Result<SoundSource, Problem> {
+    let SourceEntry { start, gain, repeats, path, marker, .. } = entry.get_ref();
     let path = match (path, marker) {
         (Some(path), _) => text.path(path, doppler)?,
         (None, Some(_)) => {
-            Path { points: vec![(0.0, [0.0, 0.0, REFERENCE_DISTANCE])], cartesian: false }
+            Trajectory { points: vec![(0.0, [0.0, 0.0, REFERENCE_DISTANCE])], cartesian: false }
         }
         (None, None) => {
-            return Err(text.fault(entry.span().start, "a `source` needs a `path` or a `marker`"));
+            return Err(
+                text.error_at(entry.span().start, "a `source` needs a `path` or a `marker`")
+            );
         }
     };
     let marker = marker.as_ref().map(|name| {
         marker_name(name.get_ref())
-            .map_err(|cause| text.fault(name.span().start, format!("`marker`: {cause}")))
+            .map_err(|cause| text.error_at(name.span().start, format!("`marker`: {cause}")))
     });
-    Ok(Source {
+    Ok(SoundSource {
         samples: Arc::default(),
         start: text.number("start", start, [0.0, MAX_SECONDS])?.unwrap_or(0.0),
         repeats: *repeats,
@@ -128,11 +132,14 @@ fn source(text: &Text, entry: &Spanned<Entry>, doppler: bool) -> Result<Source, 
 }
 
 /// The mean of a recording's channels, and its rate.
-fn mono(path: &std::path::Path, room: &mut usize) -> Result<(Arc<[f32]>, u32), FileError> {
+fn read_mono(
+    path: &std::path::Path,
+    frames_allowed: &mut usize,
+) -> Result<(Arc<[f32]>, u32), FileError> {
     let (mut input, mut samples) = (Input::open_any(path)?, Vec::new());
     let channels = input.channels();
     input.for_each_finite_piece(&mut |piece| {
-        *room = room.checked_sub(piece.len() / channels).ok_or_else(|| {
+        *frames_allowed = frames_allowed.checked_sub(piece.len() / channels).ok_or_else(|| {
             let cause = format!("takes the scene past its limit of {MAX_SAMPLES} recorded frames");
             Problem::OverLimit(cause).at(path)
         })?;
@@ -151,14 +158,14 @@ pub fn is_scene(path: &std::path::Path) -> bool {
 
 /// Reads a scene file and its recordings, and names those too.
 pub fn load_scene(path: &std::path::Path) -> Result<(Scene, Vec<PathBuf>), FileError> {
-    // With the dot, a recording named `-` is not standard input.
+    // The folder is never empty, so that a recording named `-` is not taken for standard input.
     let folder = path.parent().filter(|folder| *folder != "").unwrap_or(".".as_ref());
-    let (mut recordings, mut room) = (HashMap::new(), MAX_SAMPLES);
+    let (mut recordings, mut frames_allowed) = (HashMap::new(), MAX_SAMPLES);
     let recording = |name: &str| {
         // Either slash, so that a scene from Windows works everywhere.
         let path = folder.join(name.replace('\\', "/"));
         if !recordings.contains_key(&path) {
-            recordings.insert(path.clone(), mono(&path, &mut room)?);
+            recordings.insert(path.clone(), read_mono(&path, &mut frames_allowed)?);
         }
         Ok(recordings[&path].clone())
     };

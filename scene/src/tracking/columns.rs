@@ -1,11 +1,11 @@
 //! What the columns of a recording of poses hold.
 
-use super::state::{Reading, UNSEEN};
-use super::{Convention, LengthUnit, MAX_MARKERS, marker_name};
+use super::state::{HIDDEN, Reading};
+use super::{Convention, LengthUnit, LineError, MAX_MARKERS, marker_name};
 use std::collections::BTreeMap;
 
-/// The head's markers, in the order of [`Reading::Leds`].
-pub(super) const LEDS: [&str; 6] = ["left", "left2", "right", "right2", "up", "up2"];
+/// The head's markers, in the order of [`Reading::HeadMarkers`].
+pub(super) const HEAD_MARKERS: [&str; 6] = ["left", "left2", "right", "right2", "up", "up2"];
 const ANGLES: [&str; 3] = ["yaw", "pitch", "roll"];
 
 #[derive(Clone, Copy)]
@@ -24,7 +24,7 @@ pub(super) struct Columns {
     position: Group<3>,
     angles: Group<3>,
     quaternion: Group<4>,
-    leds: [Group<3>; 6],
+    head_markers: [Group<3>; 6],
     markers: Vec<Group<3>>,
     /// The last position and angles.
     held: [[f64; 3]; 2],
@@ -34,7 +34,7 @@ pub(super) struct Columns {
 }
 
 /// A heading in lower case with `_` between its words, and the unit that it has in brackets.
-fn split(heading: &str) -> (String, String) {
+fn name_and_unit(heading: &str) -> (String, String) {
     let lower = heading.to_lowercase();
     let (name, unit) = lower.split_once(['(', '[']).unwrap_or((&lower, ""));
     let words = name.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
@@ -42,20 +42,20 @@ fn split(heading: &str) -> (String, String) {
 }
 
 pub(super) fn is_time(heading: &str) -> bool {
-    ["time", "t", "seconds"].contains(&split(heading).0.as_str())
+    ["time", "t", "seconds"].contains(&name_and_unit(heading).0.as_str())
 }
 
 /// The columns that no meaning has been found for yet, by name.
 struct Headings<'a> {
-    left: BTreeMap<String, Vec<(usize, String)>>,
+    unclaimed: BTreeMap<String, Vec<(usize, String)>>,
     convention: &'a Convention,
 }
 
 impl Headings<'_> {
-    fn take(&mut self, name: &str) -> Result<Option<Column>, String> {
-        let Some(found) = self.left.remove(name) else { return Ok(None) };
+    fn take(&mut self, name: &str) -> Result<Option<Column>, LineError> {
+        let Some(found) = self.unclaimed.remove(name) else { return Ok(None) };
         let [(index, unit)] = &found[..] else {
-            return Err(format!("`{name}` is there twice; remove one"));
+            return Err(LineError::RepeatedColumn(name.into()));
         };
         let Convention { angles, lengths, .. } = self.convention;
         let scale = match (name, unit.as_str()) {
@@ -68,12 +68,12 @@ impl Headings<'_> {
             },
             (_, unit) => unit.parse().ok().map(|own: LengthUnit| own.metres() / lengths.metres()),
         };
-        let known = "s or ms; deg or rad; m, cm, mm or in";
-        let scale = scale.ok_or(format!("`{name}` cannot be in {unit:.20}; give {known}"))?;
+        let scale =
+            scale.ok_or_else(|| LineError::Unit { column: name.into(), unit: unit.clone() })?;
         Ok(Some(Column { index: *index, scale }))
     }
 
-    fn some_of<const N: usize>(&mut self, names: [&str; N]) -> Result<Group<N>, String> {
+    fn some_of<const N: usize>(&mut self, names: [&str; N]) -> Result<Group<N>, LineError> {
         let mut group = [None; N];
         for (column, name) in group.iter_mut().zip(names) {
             *column = self.take(name)?;
@@ -81,70 +81,72 @@ impl Headings<'_> {
         Ok(group)
     }
 
-    fn all_or_none<const N: usize>(&mut self, names: [&str; N]) -> Result<Group<N>, String> {
+    fn all_or_none<const N: usize>(&mut self, names: [&str; N]) -> Result<Group<N>, LineError> {
         let group = self.some_of(names)?;
         match group.iter().position(Option::is_none) {
-            Some(gap) if has(&group) => Err(format!("`{}` is missing; add it", names[gap])),
+            Some(gap) if any_present(&group) => Err(LineError::MissingColumn(names[gap].into())),
             _ => Ok(group),
         }
     }
 
-    fn point(&mut self, name: &str) -> Result<Group<3>, String> {
+    fn point(&mut self, name: &str) -> Result<Group<3>, LineError> {
         let names = ["x", "y", "z"].map(|axis| format!("{name}_{axis}"));
         self.all_or_none(names.each_ref().map(String::as_str))
     }
 }
 
-fn has(group: &[Option<Column>]) -> bool {
+fn any_present(group: &[Option<Column>]) -> bool {
     group.iter().any(Option::is_some)
 }
 
 impl Columns {
     /// One of `headings` is the time's.
-    pub fn new(headings: &[&str], convention: &Convention) -> Result<Self, String> {
-        let mut found = Headings { left: BTreeMap::new(), convention };
+    pub fn new(headings: &[&str], convention: &Convention) -> Result<Self, LineError> {
+        let mut found = Headings { unclaimed: BTreeMap::new(), convention };
         for (index, heading) in headings.iter().enumerate() {
-            let (name, unit) = split(heading);
+            let (name, unit) = name_and_unit(heading);
             let name = if is_time(heading) { "time".into() } else { name };
-            found.left.entry(name).or_default().push((index, unit));
+            found.unclaimed.entry(name).or_default().push((index, unit));
         }
-        let time = found.take("time")?.ok_or("`time` is missing; add it")?;
-        let (position, angles) = (found.some_of(["x", "y", "z"])?, found.some_of(ANGLES)?);
+        let time = found.take("time")?.ok_or(LineError::MissingColumn("time".into()))?;
+        let position = found.some_of(["x", "y", "z"])?;
+        let angles = found.some_of(ANGLES)?;
         let quaternion = found.all_or_none(["qw", "qx", "qy", "qz"])?;
-        let mut leds = [[None; 3]; 6];
-        for (led, name) in leds.iter_mut().zip(LEDS) {
-            *led = found.point(name)?;
+        let mut head_markers = [[None; 3]; 6];
+        for (marker, name) in head_markers.iter_mut().zip(HEAD_MARKERS) {
+            *marker = found.point(name)?;
         }
-        let has_leds = has(leds.as_flattened());
-        if let Some(led) = [0, 2, 4].into_iter().find(|&led| has_leds && !has(&leds[led])) {
-            return Err(format!("`{}_x` is missing; the head needs left, right and up", LEDS[led]));
-        }
-        if (has(&angles) && has(&quaternion))
-            || (has_leds && (has(&position) || has(&angles) || has(&quaternion)))
+        let has_head_markers = any_present(head_markers.as_flattened());
+        if let Some(marker) = [0, 2, 4]
+            .into_iter()
+            .find(|&marker| has_head_markers && !any_present(&head_markers[marker]))
         {
-            return Err(
-                "the pose is given twice; keep the markers, the quaternion or the angles".into()
-            );
+            return Err(LineError::MissingHeadMarker(HEAD_MARKERS[marker]));
+        }
+        let has_pose = any_present(&position) || any_present(&angles) || any_present(&quaternion);
+        if (any_present(&angles) && any_present(&quaternion)) || (has_head_markers && has_pose) {
+            return Err(LineError::TwoPoses);
         }
 
-        let names = found.left.keys().filter_map(|name| marker_name(name.strip_suffix("_x")?).ok());
+        let names =
+            found.unclaimed.keys().filter_map(|name| marker_name(name.strip_suffix("_x")?).ok());
         let marker_names: Vec<_> = names.collect();
         if marker_names.len() > MAX_MARKERS {
-            return Err(format!("the limit is {MAX_MARKERS} markers"));
+            return Err(LineError::TooManyMarkers);
         }
         let markers: Vec<_> =
             marker_names.iter().map(|name| found.point(name)).collect::<Result<_, _>>()?;
-        if !(has_leds || has(&position) || has(&angles) || has(&quaternion)) && markers.is_empty() {
-            return Err("no column holds a pose; name them x, y, z, yaw, pitch and roll".into());
+        if !has_head_markers && !has_pose && markers.is_empty() {
+            return Err(LineError::NoPoseColumn);
         }
-        let unknown = found.left.into_keys().filter(|name| !name.is_empty()).collect();
+        let unknown = found.unclaimed.into_keys().filter(|name| !name.is_empty()).collect();
         Ok(Self {
             count: headings.len(),
             time,
             position,
             angles,
             quaternion,
-            leds,
+            head_markers,
             markers,
             held: [[0.0; 3]; 2],
             marker_names,
@@ -154,22 +156,25 @@ impl Columns {
 
     /// The indices of the columns that are read.
     pub fn used(&self) -> Vec<usize> {
-        let points = self.leds.iter().chain(&self.markers).chain([&self.position, &self.angles]);
+        let points =
+            self.head_markers.iter().chain(&self.markers).chain([&self.position, &self.angles]);
         let columns = points.flatten().chain(&self.quaternion).flatten().chain([&self.time]);
         columns.map(|column| column.index).collect()
     }
 
-    /// The time and the readings of a row, whose empty cells are not numbers.
+    /// The time and the readings of a row, in which an empty cell is NaN.
     pub fn read(&mut self, row: &[f64]) -> (f64, Vec<Reading>) {
         fn values<const N: usize>(group: &Group<N>, row: &[f64]) -> Option<[f64; N]> {
-            has(group).then(|| group.map(|at| at.map_or(f64::NAN, |at| row[at.index] * at.scale)))
+            any_present(group)
+                .then(|| group.map(|at| at.map_or(f64::NAN, |at| row[at.index] * at.scale)))
         }
-        let led = |index: usize| values(&self.leds[index], row).unwrap_or(UNSEEN);
+        let marker = |index: usize| values(&self.head_markers[index], row).unwrap_or(HIDDEN);
         let head = [
-            hold(values(&self.position, row), &mut self.held[0]).map(Reading::Position),
-            hold(values(&self.angles, row), &mut self.held[1]).map(Reading::Angles),
+            fill_gaps(values(&self.position, row), &mut self.held[0]).map(Reading::Position),
+            fill_gaps(values(&self.angles, row), &mut self.held[1]).map(Reading::Angles),
             values(&self.quaternion, row).map(Reading::Quaternion),
-            has(&self.leds[0]).then(|| Reading::Leds([0, 2, 4].map(|at| [led(at), led(at + 1)]))),
+            any_present(&self.head_markers[0])
+                .then(|| Reading::HeadMarkers([0, 2, 4].map(|at| [marker(at), marker(at + 1)]))),
         ];
         let markers = self.markers.iter().enumerate();
         let markers =
@@ -181,8 +186,8 @@ impl Columns {
     }
 }
 
-/// Each of these means something alone, so one that is missing stays as it was.
-fn hold(values: Option<[f64; 3]>, last: &mut [f64; 3]) -> Option<[f64; 3]> {
+/// Fills the missing values from `last`. A coordinate or an angle means something on its own.
+fn fill_gaps(values: Option<[f64; 3]>, last: &mut [f64; 3]) -> Option<[f64; 3]> {
     let values = values.filter(|values| values.iter().any(|value| !value.is_nan()))?;
     *last = std::array::from_fn(|at| if values[at].is_nan() { last[at] } else { values[at] });
     Some(*last)

@@ -1,10 +1,11 @@
 //! What a tracker means by its numbers.
 
+use super::ConventionError;
 use glam::{DMat3, DQuat, DVec3};
 use std::str::FromStr;
 
 xtc_shared::named_enum! {
-    /// Of positions.
+    /// The unit of positions.
     #[derive(Default)]
     pub enum LengthUnit {
         /// Metres.
@@ -31,7 +32,7 @@ impl LengthUnit {
 }
 
 xtc_shared::named_enum! {
-    /// Of yaw, pitch and roll.
+    /// The unit of yaw, pitch and roll.
     #[derive(Default)]
     pub enum AngleUnit {
         /// Degrees.
@@ -48,7 +49,8 @@ impl AngleUnit {
     }
 }
 
-fn three<T>(text: &str, read: impl Fn(usize, &str) -> Option<T>) -> Option<[T; 3]> {
+/// Three words between commas. `read` is given each one's index too.
+fn parse_triple<T>(text: &str, read: impl Fn(usize, &str) -> Option<T>) -> Option<[T; 3]> {
     let words = text.split(',').enumerate().map(|(index, word)| read(index, word.trim()));
     words.collect::<Option<Vec<_>>>()?.try_into().ok()
 }
@@ -58,7 +60,7 @@ fn three<T>(text: &str, read: impl Fn(usize, &str) -> Option<T>) -> Option<[T; 3
 pub struct Axes(DMat3);
 
 impl FromStr for Axes {
-    type Err = &'static str;
+    type Err = ConventionError;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
         let direction = |_, word: &str| match word {
@@ -70,30 +72,28 @@ impl FromStr for Axes {
             "down" => Some(DVec3::NEG_Z),
             _ => None,
         };
-        let axes = three(text, direction).map(|[x, y, z]| DMat3::from_cols(x, y, z));
-        axes.filter(|axes| axes.determinant() != 0.0).map(Self).ok_or(
-            "give ahead or back, left or right, and up or down in any order, as in right,ahead,up",
-        )
+        let axes = parse_triple(text, direction).map(|[x, y, z]| DMat3::from_cols(x, y, z));
+        axes.filter(|axes| axes.determinant() != 0.0).map(Self).ok_or(ConventionError::Axes)
     }
 }
 
 /// Which way a positive yaw, pitch and roll go. Parses from `left,up,right`.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
-pub struct Senses {
+pub struct AngleSigns {
     reversed: [bool; 3],
 }
 
-impl FromStr for Senses {
-    type Err = &'static str;
+impl FromStr for AngleSigns {
+    type Err = ConventionError;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
         let is_reversed = |index: usize, word: &str| {
             let ways = [["left", "right"], ["up", "down"], ["right", "left"]].get(index)?;
             ways.contains(&word).then_some(word == ways[1])
         };
-        three(text, is_reversed)
+        parse_triple(text, is_reversed)
             .map(|reversed| Self { reversed })
-            .ok_or("give left or right, up or down, and left or right, as in left,up,right")
+            .ok_or(ConventionError::AngleSigns)
     }
 }
 
@@ -113,12 +113,12 @@ impl Default for Origin {
 }
 
 impl FromStr for Origin {
-    type Err = &'static str;
+    type Err = ConventionError;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
         let number = |_, word: &str| word.parse().ok().filter(|value: &f64| value.abs() <= 1e7);
-        let point = three(text, number).map(Self::At);
-        point.or((text == "first").then_some(Self::First)).ok_or("give X,Y,Z or first")
+        let point = parse_triple(text, number).map(Self::At);
+        point.or((text == "first").then_some(Self::First)).ok_or(ConventionError::Origin)
     }
 }
 
@@ -129,7 +129,7 @@ pub struct Convention {
     pub lengths: LengthUnit,
     pub angles: AngleUnit,
     pub axes: Axes,
-    pub senses: Senses,
+    pub signs: AngleSigns,
     pub origin: Origin,
 }
 
@@ -139,7 +139,7 @@ impl Convention {
     }
 
     pub(super) fn radians(&self, angles: [f64; 3]) -> [f64; 3] {
-        let sign = |index: usize| if self.senses.reversed[index] { -1.0 } else { 1.0 };
+        let sign = |index: usize| if self.signs.reversed[index] { -1.0 } else { 1.0 };
         std::array::from_fn(|index| sign(index) * angles[index] * self.angles.radians())
     }
 

@@ -2,25 +2,34 @@
 
 mod columns;
 mod convention;
+mod error;
 mod packet;
 mod pose;
-mod receiver;
 mod recording;
-mod slot;
+mod seqlock;
 mod state;
+mod udp;
 
-pub use convention::{AngleUnit, Axes, Convention, LengthUnit, Origin, Senses};
+pub use convention::{AngleSigns, AngleUnit, Axes, Convention, LengthUnit, Origin};
+pub use error::{
+    ConventionError, LineError, MarkerNameError, MessageError, PacketError, ReadingError,
+    RecordingError, RecordingWarning,
+};
 pub use packet::Protocol;
 pub use pose::Pose;
-pub use receiver::{Counts, Receiver};
 pub use recording::Recording;
+pub use udp::{PacketCounts, UdpTracker};
+// Version 0.1's name.
+#[doc(hidden)]
+pub use UdpTracker as Receiver;
 
 use glam::DVec3;
 
 /// The most markers that sources can follow.
 const MAX_MARKERS: usize = 256;
 
-/// Poses in the room. A live one gives its latest at any time; `None` means that there is no news.
+/// Poses in the room. A live one gives its latest at any time; `None` means that the last one
+/// holds.
 /// No method allocates or waits.
 pub trait Tracker: Send + Sync {
     /// The head, `seconds` into the sound.
@@ -40,22 +49,22 @@ pub trait Tracker: Send + Sync {
 }
 
 /// A marker's name in lower case, if a column and an OSC address can both hold it.
-pub fn marker_name(text: &str) -> Result<String, &'static str> {
+pub fn marker_name(text: &str) -> Result<String, MarkerNameError> {
     let name = text.to_lowercase();
     if name.is_empty() || !name.chars().all(|c| c.is_alphanumeric() || c == '_') {
-        return Err("a marker's name has letters, digits and _ only");
+        return Err(MarkerNameError::Characters);
     }
-    match columns::LEDS.contains(&name.as_str()) {
-        true => Err("that name is one of the head's own markers; choose another"),
+    match columns::HEAD_MARKERS.contains(&name.as_str()) {
+        true => Err(MarkerNameError::Reserved),
         false => Ok(name),
     }
 }
 
-/// Runs both protocols' parsers over `bytes`, for a fuzzer. Gives the poses that they came to.
+/// Runs both protocols' parsers over `bytes`, for a fuzzer. Gives the poses that they read.
 pub fn fuzz_packet(bytes: &[u8]) -> Vec<Pose> {
     let pose = |protocol: Protocol| {
-        let mut state = state::State::new(protocol.convention(), 1);
-        state.take(&protocol.read(bytes, &["a".into()]).ok()?).ok()?;
+        let mut state = state::PoseState::new(protocol.convention(), 1);
+        state.update(&protocol.read(bytes, &["a".into()]).ok()?).ok()?;
         state.head()
     };
     Protocol::ALL.iter().copied().filter_map(pose).collect()

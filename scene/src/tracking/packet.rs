@@ -1,10 +1,10 @@
 //! The readings in one UDP packet.
 
-use super::state::{Reading, UNSEEN};
-use super::{Convention, LengthUnit};
+use super::state::{HIDDEN, Reading};
+use super::{Convention, LengthUnit, MessageError, PacketError};
 use rosc::{OscMessage, OscPacket, OscType};
 
-/// Bundles nest, and their decoder recurses; this bounds it.
+/// The decoder recurses into nested bundles, so this limit also bounds its depth.
 pub(super) const MAX_BYTES: usize = 16_384;
 
 xtc_shared::named_enum! {
@@ -23,97 +23,109 @@ impl Protocol {
         if self == Self::Osc { 9000 } else { 4242 }
     }
 
-    /// What its numbers mean, unless the user knows better.
+    /// What its numbers mean, unless the user says otherwise.
     pub fn convention(self) -> Convention {
         match self {
             Self::Osc => Convention::default(),
             Self::Opentrack => Convention {
                 lengths: LengthUnit::Centimetres,
                 axes: "left,up,back".parse().expect("they are axes"),
-                senses: "right,up,left".parse().expect("they are senses"),
+                signs: "right,up,left".parse().expect("they are signs"),
                 ..Convention::default()
             },
         }
     }
 
-    /// Markers that are not among `markers` are passed over.
-    pub(super) fn read(self, bytes: &[u8], markers: &[String]) -> Result<Vec<Reading>, String> {
+    /// Markers that are not among `markers` are ignored.
+    pub(super) fn read(
+        self,
+        bytes: &[u8],
+        markers: &[String],
+    ) -> Result<Vec<Reading>, PacketError> {
         if self == Self::Opentrack {
             let numbers: Vec<_> =
                 bytes.as_chunks().0.iter().copied().map(f64::from_le_bytes).collect();
             return match numbers[..] {
                 [x, y, z, yaw, pitch, roll] if bytes.len() == 48 => {
-                    finite(&numbers)?;
+                    if !all_finite(&numbers) {
+                        return Err(PacketError::NotFinite);
+                    }
                     Ok(vec![Reading::Position([x, y, z]), Reading::Angles([yaw, pitch, roll])])
                 }
-                _ => Err(format!("{} bytes, where opentrack sends 48", bytes.len())),
+                _ => Err(PacketError::OpentrackLength(bytes.len())),
             };
         }
         if bytes.len() > MAX_BYTES {
-            return Err(format!("more than {MAX_BYTES} bytes"));
+            return Err(PacketError::TooLong);
         }
         let Ok(([], packet)) = rosc::decoder::decode_udp(bytes) else {
-            return Err("not OSC".into());
+            return Err(PacketError::NotOsc);
         };
-        let (mut readings, mut waiting, mut is_ours) = (Vec::new(), vec![packet], false);
+        let mut readings = Vec::new();
+        let mut waiting = vec![packet];
+        let mut is_ours = false;
         while let Some(packet) = waiting.pop() {
             match packet {
                 OscPacket::Bundle(bundle) => waiting.extend(bundle.content.into_iter().rev()),
                 OscPacket::Message(message) if message.addr.starts_with("/xtc/") => {
-                    let shown: String = message.addr.chars().take(60).collect();
                     let read = read_message(&message, markers);
-                    readings.extend(read.map_err(|cause| format!("{shown}: {cause}"))?);
+                    let address = message.addr;
+                    readings.extend(read.map_err(|cause| PacketError::Message { address, cause })?);
                     is_ours = true;
                 }
                 OscPacket::Message(_) => {}
             }
         }
-        is_ours.then_some(readings).ok_or("no address starts with /xtc/".into())
+        is_ours.then_some(readings).ok_or(PacketError::NoKnownAddress)
     }
 }
 
-fn finite(numbers: &[f64]) -> Result<(), &'static str> {
-    numbers.iter().all(|number| number.is_finite()).then_some(()).ok_or("a number is not finite")
+fn all_finite(numbers: &[f64]) -> bool {
+    numbers.iter().all(|number| number.is_finite())
 }
 
-fn read_message(message: &OscMessage, markers: &[String]) -> Result<Vec<Reading>, &'static str> {
-    use Reading::{Angles, Centre, Leds, Marker, Position, Quaternion};
+fn read_message(message: &OscMessage, markers: &[String]) -> Result<Vec<Reading>, MessageError> {
+    use Reading::{Angles, Centre, HeadMarkers, Marker, Position, Quaternion};
     let number = |argument: &OscType| match *argument {
         OscType::Float(number) => Ok(number.into()),
         OscType::Double(number) => Ok(number),
         OscType::Int(number) => Ok(number.into()),
         OscType::Long(number) => Ok(number as f64),
-        _ => Err("an argument is not a number"),
+        _ => Err(MessageError::NotANumber),
     };
     let numbers = message.args.iter().map(number).collect::<Result<Vec<f64>, _>>()?;
     let address = &message.addr["/xtc/".len()..];
     if let Some(name) = address.strip_prefix("marker/") {
-        let point = numbers.try_into().map_err(|_| "it takes 3 numbers")?;
+        let point = numbers.try_into().map_err(|_| MessageError::Count(3))?;
         let index = markers.iter().position(|known| *known == name.to_lowercase());
         return Ok(index.map(|index| Marker(index, point)).into_iter().collect());
     }
     if address == "head/markers" {
         return match numbers.as_chunks() {
-            (&[left, right, up], []) => Ok(vec![Leds([left, right, up].map(|led| [led, UNSEEN]))]),
-            (&[a, b, c, d, e, f], []) => Ok(vec![Leds([[a, b], [c, d], [e, f]])]),
-            _ => Err("it takes 9 or 18 numbers"),
+            (&[left, right, up], []) => {
+                Ok(vec![HeadMarkers([left, right, up].map(|led| [led, HIDDEN]))])
+            }
+            (&[a, b, c, d, e, f], []) => Ok(vec![HeadMarkers([[a, b], [c, d], [e, f]])]),
+            _ => Err(MessageError::EitherCount(9, 18)),
         };
     }
-    finite(&numbers)?;
+    if !all_finite(&numbers) {
+        return Err(MessageError::NotFinite);
+    }
     Ok(match (address, &numbers[..]) {
         ("head/position", &[x, y, z]) => vec![Position([x, y, z])],
-        ("head/position", _) => return Err("it takes 3 numbers"),
+        ("head/position", _) => return Err(MessageError::Count(3)),
         ("head/ypr", &[yaw, pitch, roll]) => vec![Angles([yaw, pitch, roll])],
         ("head/ypr", &[yaw, pitch, roll, x, y, z]) => {
             vec![Angles([yaw, pitch, roll]), Position([x, y, z])]
         }
-        ("head/ypr", _) => return Err("it takes 3 or 6 numbers"),
+        ("head/ypr", _) => return Err(MessageError::EitherCount(3, 6)),
         ("head/quaternion", &[w, i, j, k]) => vec![Quaternion([w, i, j, k])],
         ("head/quaternion", &[w, i, j, k, x, y, z]) => {
             vec![Quaternion([w, i, j, k]), Position([x, y, z])]
         }
-        ("head/quaternion", _) => return Err("it takes 4 or 7 numbers"),
+        ("head/quaternion", _) => return Err(MessageError::EitherCount(4, 7)),
         ("centre" | "center", _) => vec![Centre],
-        _ => return Err("there is no such address"),
+        _ => return Err(MessageError::UnknownAddress),
     })
 }

@@ -3,10 +3,10 @@
 use crate::Place;
 use glam::{DMat3, DQuat, DVec3, EulerRot};
 
-/// In the room's axes.
+/// A head's position and orientation, in the room's axes.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Pose {
-    /// Of the middle of the head.
+    /// The middle of the head.
     pub position: DVec3,
     /// Turns the head's own axes, front, left and up, into the room's.
     pub orientation: DQuat,
@@ -18,9 +18,10 @@ impl Pose {
 
     /// From markers at the left ear, the right ear and the top of the head, in right-handed axes.
     /// `None` if they lie in one line.
-    pub fn of_markers(points: [[f64; 3]; 3]) -> Option<Self> {
+    pub fn from_markers(points: [[f64; 3]; 3]) -> Option<Self> {
         let [left, right, top] = points.map(DVec3::from);
-        let (position, leftward) = (left.midpoint(right), (left - right).try_normalize()?);
+        let position = left.midpoint(right);
+        let leftward = (left - right).try_normalize()?;
         let rise = (top - position).reject_from_normalized(leftward);
         let up = rise.try_normalize().filter(|_| rise.length() > 1e-3 * left.distance(right))?;
         let axes = DMat3::from_cols(leftward.cross(up), leftward, up);
@@ -28,7 +29,7 @@ impl Pose {
     }
 
     /// Turned left, then raised, then tilted to the right, by these radians.
-    pub(crate) fn turned([yaw, pitch, roll]: [f64; 3]) -> DQuat {
+    pub(crate) fn rotation([yaw, pitch, roll]: [f64; 3]) -> DQuat {
         DQuat::from_euler(EulerRot::ZYX, yaw, -pitch, roll)
     }
 
@@ -43,12 +44,12 @@ impl Pose {
         self.orientation.conjugate() * (point.into() - self.position)
     }
 
-    /// The same as a direction and a distance.
-    pub fn sees(self, point: impl Into<DVec3>) -> Place {
-        Place::of_cartesian(self.relative(point).into())
+    /// A point of the room as a direction and a distance from this head.
+    pub fn place_of(self, point: impl Into<DVec3>) -> Place {
+        Place::from_cartesian(self.relative(point).into())
     }
 
-    pub(crate) fn toward(self, other: Self, share: f64) -> Self {
+    pub(crate) fn interpolate(self, other: Self, share: f64) -> Self {
         Self {
             position: self.position.lerp(other.position, share),
             orientation: self.orientation.slerp(other.orientation, share).normalize(),

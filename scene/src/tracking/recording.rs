@@ -1,20 +1,19 @@
 //! Poses from a CSV file.
 
 use super::columns::{Columns, is_time};
-use super::state::State;
-use super::{Convention, Pose, Tracker};
-use crate::path::around;
+use super::state::PoseState;
+use super::{Convention, LineError, Pose, RecordingError, RecordingWarning, Tracker};
+use crate::trajectory::neighbours;
 use glam::DVec3;
 use std::path::Path;
 use xtc_files::text::{SEPARATORS, Spelling, decode, fields, is_ignored, read_whole};
-use xtc_files::{FileError, Problem};
 
 const MAX_FILE_BYTES: u64 = 256 << 20;
-const MAX_COLUMNS: usize = 4096;
-/// Either way from the sound's start. A later time is most likely a date.
+pub(super) const MAX_COLUMNS: usize = 4096;
+/// The limit either way from the sound's start. A later time is most likely a date.
 const MAX_SECONDS: f64 = 86_400.0;
 /// A head that starts more metres from the seat than this was likely measured from the floor.
-const OFF_SEAT: f64 = 0.9;
+const MAX_SEAT_DISTANCE: f64 = 0.9;
 
 /// Timed poses. They change steadily from row to row, and are held before the first row, after
 /// the last, and through a dropout.
@@ -22,27 +21,26 @@ pub struct Recording {
     head: Vec<(f64, Pose)>,
     names: Vec<String>,
     markers: Vec<Vec<(f64, DVec3)>>,
-    /// Of every row.
+    /// The time of every row.
     pub times: Vec<f64>,
-    /// What the user should know, one line each.
-    pub warnings: Vec<String>,
+    /// What the user should know.
+    pub warnings: Vec<RecordingWarning>,
 }
 
 impl Recording {
     /// Reads a file.
-    pub fn load(path: &Path, convention: Convention) -> Result<Self, FileError> {
-        read_whole(path, MAX_FILE_BYTES)
-            .and_then(|bytes| Self::parse(&bytes, convention))
-            .map_err(FileError::about(path))
+    pub fn load(path: &Path, convention: Convention) -> Result<Self, RecordingError> {
+        Self::parse(&read_whole(path, MAX_FILE_BYTES)?, convention)
     }
 
     /// Reads a file's bytes.
-    pub fn parse(bytes: &[u8], convention: Convention) -> Result<Self, Problem> {
+    pub fn parse(bytes: &[u8], convention: Convention) -> Result<Self, RecordingError> {
         let text = decode(bytes);
         let mut lines = (1..).zip(text.lines());
         let (line, separator, mut columns) = find_headings(&mut lines, &convention)?;
         let names = columns.marker_names.clone();
-        let (mut state, mut spelling) = (State::new(convention, names.len()), Spelling::default());
+        let mut state = PoseState::new(convention, names.len());
+        let mut spelling = Spelling::default();
         let mut recording = Self {
             head: Vec::new(),
             markers: vec![Vec::new(); names.len()],
@@ -54,63 +52,59 @@ impl Recording {
         for (line, text) in lines.filter(|(_, text)| !is_ignored(text)) {
             let cells = cells(text, separator);
             if cells.len() > columns.count {
-                let cause = "has more cells than there are headings; with decimal commas, put \
-                             semicolons between cells";
-                return Err(fault(line, cause));
+                return Err(error_at(line, LineError::TooManyCells));
             }
             for &index in &used {
                 let cell = cells.get(index).filter(|cell| !cell.is_empty());
                 row[index] = cell.map_or(Ok(f64::NAN), |cell| spelling.read(cell, line))?;
             }
             let (time, readings) = columns.read(&row);
-            let taken = state.take(&readings).and_then(|()| recording.add(time, &state));
-            taken.map_err(|cause| fault(line, cause))?;
+            state.update(&readings).map_err(|cause| error_at(line, cause.into()))?;
+            recording.add(time, &state).map_err(|cause| error_at(line, cause))?;
         }
         spelling.refuse_grouping()?;
         if recording.head.is_empty() && recording.markers.iter().all(Vec::is_empty) {
-            return Err(fault(line, "no row below it holds a whole pose; fill one in"));
+            return Err(error_at(line, LineError::NoPoseRow));
         }
-        recording.note_doubts(&columns.unknown);
+        recording.collect_warnings(&columns.unknown);
         Ok(recording)
     }
 
-    fn add(&mut self, time: f64, state: &State) -> Result<(), &'static str> {
+    fn add(&mut self, time: f64, state: &PoseState) -> Result<(), LineError> {
         let before = self.times.last().copied();
         if !(-MAX_SECONDS..=MAX_SECONDS).contains(&time) {
-            return Err("`time` is seconds from the sound's start, up to a day");
+            return Err(LineError::TimeRange);
         }
         if before.is_some_and(|before| time < before) {
-            return Err("`time` is earlier than in the row before; sort the rows");
+            return Err(LineError::TimeOrder);
         }
-        extend(&mut self.head, before, time, state.head());
+        push_change(&mut self.head, before, time, state.head());
         for (index, series) in self.markers.iter_mut().enumerate() {
-            extend(series, before, time, state.marker(index));
+            push_change(series, before, time, state.marker(index));
         }
         self.times.push(time);
         Ok(())
     }
 
-    fn note_doubts(&mut self, unknown: &[String]) {
+    fn collect_warnings(&mut self, unknown: &[String]) {
         if !unknown.is_empty() {
-            self.warnings.push(format!("these columns are not used: {:.200}", unknown.join(", ")));
+            self.warnings.push(RecordingWarning::UnusedColumns(unknown.to_vec()));
         }
         for (name, _) in self.names.iter().zip(&self.markers).filter(|(_, seen)| seen.is_empty()) {
-            self.warnings.push(format!("the marker `{name}` is never seen"));
+            self.warnings.push(RecordingWarning::UnseenMarker(name.clone()));
         }
         if self.head.is_empty() {
-            self.warnings.push("no row has a pose of the head, so it stays in the seat".into());
+            self.warnings.push(RecordingWarning::NoHead);
         }
         let start = self.head.first().map(|(_, pose)| pose.position.length());
-        if let Some(metres) = start.filter(|&metres| metres > OFF_SEAT) {
-            self.warnings.push(format!(
-                "the head starts {metres:.1} m from the seat; check --track-units and --track-origin"
-            ));
+        if let Some(metres) = start.filter(|&metres| metres > MAX_SEAT_DISTANCE) {
+            self.warnings.push(RecordingWarning::FarFromSeat { metres });
         }
     }
 }
 
-fn fault(line: usize, cause: &str) -> Problem {
-    Problem::Malformed(format!("line {line}: {cause}"))
+fn error_at(line: usize, cause: LineError) -> RecordingError {
+    RecordingError::Line { line, cause }
 }
 
 fn cells(line: &str, separator: char) -> Vec<&str> {
@@ -118,14 +112,12 @@ fn cells(line: &str, separator: char) -> Vec<&str> {
     std::iter::repeat_n("", indent).chain(cells).collect()
 }
 
-/// Passes over any title, up to the row that names the time. Gives its line and its separator too.
+/// Skips any title, up to the row that names the time. Gives its line and its separator too.
 fn find_headings<'a>(
     lines: &mut impl Iterator<Item = (usize, &'a str)>,
     convention: &Convention,
-) -> Result<(usize, char, Columns), Problem> {
-    let mut problem = Problem::Malformed(
-        "has no row of headings; start it with one such as time,x,y,z,yaw,pitch,roll".into(),
-    );
+) -> Result<(usize, char, Columns), RecordingError> {
+    let mut error = RecordingError::NoHeadings;
     for (line, text) in lines {
         // numpy writes the headings as a comment.
         let text = text.trim_start_matches(['#', '%']);
@@ -136,19 +128,20 @@ fn find_headings<'a>(
             continue;
         };
         if headings.len() > MAX_COLUMNS {
-            return Err(fault(line, &format!("the limit is {MAX_COLUMNS} columns")));
+            return Err(error_at(line, LineError::TooManyColumns));
         }
         match Columns::new(&headings, convention) {
             Ok(columns) => return Ok((line, separator, columns)),
             // A title may have the word "time" in it too.
-            Err(cause) => problem = fault(line, &cause),
+            Err(cause) => error = error_at(line, cause),
         }
     }
-    Err(problem)
+    Err(error)
 }
 
-/// Keeps only changes, each with the held value that it starts from.
-fn extend<T: Copy + PartialEq>(
+/// Adds `value` only if it is a change. The old value is then repeated at `before`, the time of
+/// the previous row, so that the interpolation starts there.
+fn push_change<T: Copy + PartialEq>(
     series: &mut Vec<(f64, T)>,
     before: Option<f64>,
     time: f64,
@@ -167,8 +160,8 @@ fn extend<T: Copy + PartialEq>(
 
 impl Tracker for Recording {
     fn head(&self, seconds: f64) -> Option<Pose> {
-        let (from, to, share) = (!self.head.is_empty()).then(|| around(&self.head, seconds))?;
-        Some(if share == 0.0 { from } else { from.toward(to, share) })
+        let (from, to, share) = (!self.head.is_empty()).then(|| neighbours(&self.head, seconds))?;
+        Some(if share == 0.0 { from } else { from.interpolate(to, share) })
     }
 
     fn end(&self) -> Option<f64> {
@@ -181,7 +174,7 @@ impl Tracker for Recording {
 
     fn marker(&self, index: usize, seconds: f64) -> Option<DVec3> {
         let series = &self.markers[index];
-        let (from, to, share) = (!series.is_empty()).then(|| around(series, seconds))?;
+        let (from, to, share) = (!series.is_empty()).then(|| neighbours(series, seconds))?;
         Some(from.lerp(to, share))
     }
 }

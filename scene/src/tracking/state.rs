@@ -1,12 +1,12 @@
 //! From a tracker's readings, whatever carried them, to poses in the room.
 
-use super::{Convention, Origin, Pose};
+use super::{Convention, Origin, Pose, ReadingError};
 use glam::DVec3;
 
-/// Metres from the tracker's origin.
-const FARTHEST: f64 = 10_000.0;
+/// The limit in metres from the tracker's origin.
+const MAX_DISTANCE: f64 = 10_000.0;
 
-/// In the tracker's own numbers. A reading with one that is not a number is a dropout.
+/// One measurement, in the tracker's own units and axes. One that holds a NaN is a dropout.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Reading {
     Position([f64; 3]),
@@ -15,17 +15,17 @@ pub(super) enum Reading {
     /// With w first.
     Quaternion([f64; 4]),
     /// Left, right and up, two of each.
-    Leds([[[f64; 3]; 2]; 3]),
+    HeadMarkers([[[f64; 3]; 2]; 3]),
     Marker(usize, [f64; 3]),
     /// The head's pose is the seat from now on.
     Centre,
 }
 
-/// An LED that is not there.
-pub(super) const UNSEEN: [f64; 3] = [f64::NAN; 3];
+/// A marker that the tracker cannot see.
+pub(super) const HIDDEN: [f64; 3] = [f64::NAN; 3];
 
 #[derive(Clone)]
-pub(super) struct State {
+pub(super) struct PoseState {
     convention: Convention,
     /// These are in the room's axes, from the tracker's origin.
     seat: Pose,
@@ -34,7 +34,7 @@ pub(super) struct State {
     wants_centre: bool,
 }
 
-impl State {
+impl PoseState {
     pub fn new(convention: Convention, markers: usize) -> Self {
         let position = match convention.origin {
             Origin::At(point) => convention.point(point),
@@ -49,14 +49,15 @@ impl State {
         }
     }
 
-    /// Takes the readings of one moment: all of them, or on an error none.
-    pub fn take(&mut self, readings: &[Reading]) -> Result<(), &'static str> {
+    /// Applies the readings of one moment: all of them, or on an error none.
+    pub fn update(&mut self, readings: &[Reading]) -> Result<(), ReadingError> {
         let mut next = self.clone();
         readings.iter().try_for_each(|&reading| next.apply(reading))?;
         if let Some(head) = next.head.filter(|_| next.wants_centre) {
             // The room stays level, however the head is tilted.
-            let orientation = Pose::turned([head.angles()[0].to_radians(), 0.0, 0.0]);
-            (next.seat, next.wants_centre) = (Pose { orientation, ..head }, false);
+            let orientation = Pose::rotation([head.angles()[0].to_radians(), 0.0, 0.0]);
+            next.seat = Pose { orientation, ..head };
+            next.wants_centre = false;
         }
         *self = next;
         Ok(())
@@ -73,29 +74,32 @@ impl State {
         self.markers[index].map(|point| self.seat.relative(point))
     }
 
-    fn apply(&mut self, reading: Reading) -> Result<(), &'static str> {
+    fn apply(&mut self, reading: Reading) -> Result<(), ReadingError> {
         let last = self.head.unwrap_or(self.seat);
         let turned = |orientation| Pose { orientation, ..last };
         let head = match reading {
             Reading::Position(point) => {
                 self.point(point)?.map(|position| Pose { position, ..last })
             }
-            Reading::Angles(angles) => {
-                seen(angles)?.map(|angles| turned(Pose::turned(self.convention.radians(angles))))
-            }
+            Reading::Angles(angles) => present(angles)?
+                .map(|angles| turned(Pose::rotation(self.convention.radians(angles)))),
             Reading::Quaternion(parts) => {
-                seen(parts)?.and_then(|parts| self.convention.rotation(parts)).map(turned)
+                present(parts)?.and_then(|parts| self.convention.rotation(parts)).map(turned)
             }
-            Reading::Leds([left, right, up]) => {
-                match [self.led(&left)?, self.led(&right)?, self.led(&up)?] {
+            Reading::HeadMarkers([left, right, up]) => {
+                match [
+                    self.mean_visible(&left)?,
+                    self.mean_visible(&right)?,
+                    self.mean_visible(&up)?,
+                ] {
                     [Some(left), Some(right), Some(up)] => {
-                        Pose::of_markers([left, right, up].map(Into::into))
+                        Pose::from_markers([left, right, up].map(Into::into))
                     }
                     _ => None,
                 }
             }
             Reading::Marker(index, point) => {
-                self.markers[index] = self.led(&[point])?.or(self.markers[index]);
+                self.markers[index] = self.mean_visible(&[point])?.or(self.markers[index]);
                 None
             }
             Reading::Centre => {
@@ -107,20 +111,18 @@ impl State {
         Ok(())
     }
 
-    fn point(&self, point: [f64; 3]) -> Result<Option<DVec3>, &'static str> {
-        match seen(point)?.map(|point| self.convention.point(point)) {
-            Some(point) if point.length() > FARTHEST => {
-                Err("a position is more than 10 km away; check --track-units")
-            }
+    fn point(&self, point: [f64; 3]) -> Result<Option<DVec3>, ReadingError> {
+        match present(point)?.map(|point| self.convention.point(point)) {
+            Some(point) if point.length() > MAX_DISTANCE => Err(ReadingError::TooFar),
             point => Ok(point),
         }
     }
 
     /// The mean of those that are visible. Cameras report a hidden one as 0, 0, 0.
-    fn led(&self, leds: &[[f64; 3]]) -> Result<Option<DVec3>, &'static str> {
+    fn mean_visible(&self, points: &[[f64; 3]]) -> Result<Option<DVec3>, ReadingError> {
         let (mut sum, mut count) = (DVec3::ZERO, 0.0);
-        for &led in leds {
-            if let Some(point) = self.point(led)?.filter(|&point| point != DVec3::ZERO) {
+        for &raw in points {
+            if let Some(point) = self.point(raw)?.filter(|&point| point != DVec3::ZERO) {
                 (sum, count) = (sum + point, count + 1.0);
             }
         }
@@ -128,9 +130,10 @@ impl State {
     }
 }
 
-fn seen<const N: usize>(numbers: [f64; N]) -> Result<Option<[f64; N]>, &'static str> {
+/// `None` for a dropout.
+fn present<const N: usize>(numbers: [f64; N]) -> Result<Option<[f64; N]>, ReadingError> {
     if numbers.iter().any(|number| number.is_infinite()) {
-        return Err("a number is infinite");
+        return Err(ReadingError::Infinite);
     }
     Ok(numbers.iter().all(|number| !number.is_nan()).then_some(numbers))
 }

@@ -1,31 +1,31 @@
 //! `[xtc.binaural~]`.
 
 use super::*;
-use crate::binaural::Panner;
+use crate::binaural::BinauralObject;
 use xtc_scene::{Binaural, Place};
 
 const NAME: &CStr = c"xtc.binaural~";
 
-static CLASS: Class = Class::new();
+static CLASS: PdClass = PdClass::new();
 
-type Instance = Object<Panner>;
+type Instance = PdObject<BinauralObject>;
 
 pub(super) unsafe fn setup() {
     let methods = [(dsp as Function, c"dsp", A_CANT), (doppler as _, c"doppler", A_FLOAT)];
     // SAFETY: each function's parameters are those of the argument type given with it.
-    unsafe { CLASS.register::<Panner>((new as _, NAME, A_GIMME), &methods) };
+    unsafe { CLASS.register::<BinauralObject>((new as _, NAME, A_GIMME), &methods) };
 }
 
 unsafe extern "C" fn new(_: *mut Symbol, count: c_int, atoms: *const Atom) -> *mut Instance {
-    // SAFETY: Pd passes `count` atoms, and the class is that of `Panner`.
+    // SAFETY: Pd passes `count` atoms, and the class is that of `BinauralObject`.
     unsafe {
-        match Panner::new(&words(count, atoms), |name| path(canvas_getcurrent(), name)) {
-            Ok((panner, place)) => CLASS.make(|object| {
+        match BinauralObject::new(&words(count, atoms), |name| path(canvas_getcurrent(), name)) {
+            Ok((binaural, place)) => CLASS.make(|object| {
                 add_signal_ports(object, &place);
-                panner
+                binaural
             }),
-            Err(message) => {
-                complain::<Panner>(null_mut(), NAME, &message);
+            Err(error) => {
+                print_error::<BinauralObject>(null_mut(), NAME, &error);
                 null_mut()
             }
         }
@@ -37,12 +37,12 @@ unsafe extern "C" fn doppler(object: *mut Instance, on: f32) {
     unsafe { state(object) }.doppler = on != 0.0;
 }
 
-unsafe extern "C" fn dsp(object: *mut Instance, signals: *const [&Signal; 6]) {
+unsafe extern "C" fn dsp(object: *mut Instance, signals: *const [&PdSignal; 6]) {
     // SAFETY: Pd passes our four inlets' and two outlets' signals; `perform` reads these eight words.
     unsafe {
         let (frames, rate) = ((*signals)[0].frames as isize, (*signals)[0].rate);
-        if let Err(message) = state(object).prepare(rate.round() as u32) {
-            complain(object, NAME, &message);
+        if let Err(error) = state(object).prepare(rate.round() as u32) {
+            print_error(object, NAME, &error);
         }
         let [a, b, c, d, e, f] = (*signals).map(|signal| signal.samples);
         dsp_add(perform, 8, object, frames, a, b, c, d, e, f);
@@ -55,8 +55,9 @@ unsafe extern "C" fn perform(words: *mut isize) -> *mut isize {
     unsafe {
         let (object, frames) = (*words.add(1) as *mut Instance, *words.add(2) as usize);
         let signal = |index: usize| *words.add(3 + index) as *mut f32;
-        for start in (0..frames).step_by(Binaural::PIECE) {
-            let (count, mut sound) = (Binaural::PIECE.min(frames - start), [0.0; Binaural::PIECE]);
+        for start in (0..frames).step_by(Binaural::MAX_FRAMES) {
+            let (count, mut sound) =
+                (Binaural::MAX_FRAMES.min(frames - start), [0.0; Binaural::MAX_FRAMES]);
             signal(0).add(start).copy_to(sound.as_mut_ptr(), count);
             let [azimuth, elevation, distance] =
                 [1, 2, 3].map(|inlet| f64::from(*signal(inlet).add(start + count - 1)));

@@ -1,4 +1,5 @@
-//! Pd's C interface, for single-precision Pd. Pd supplies the symbols on loading.
+//! Pd's C interface, for single-precision Pd. Pd supplies the symbols on loading: on Windows
+//! from `pd.dll`, and elsewhere from its executable.
 //!
 //! Pd calls all of our functions on one thread, with the pointers that `m_pd.h` describes.
 #![allow(unsafe_code)]
@@ -7,6 +8,7 @@ mod binaural;
 mod canceller;
 mod pose;
 
+use crate::error::ObjectError;
 use std::ffi::{CStr, CString, c_char, c_int, c_void};
 use std::path::PathBuf;
 use std::ptr::null_mut;
@@ -35,14 +37,14 @@ struct Atom {
 
 /// The fields of `t_signal` that every version of Pd starts with.
 #[repr(C)]
-struct Signal {
+struct PdSignal {
     frames: c_int,
     samples: *mut f32,
     rate: f32,
 }
 
 #[repr(C)]
-struct Object<T> {
+struct PdObject<T> {
     /// Room for Pd's `t_object`, which is under half of this.
     header: [usize; 16],
     /// The first inlet's value while no signal is connected.
@@ -50,6 +52,7 @@ struct Object<T> {
     state: *mut T,
 }
 
+#[cfg_attr(windows, link(name = "pd", kind = "raw-dylib"))]
 unsafe extern "C" {
     fn gensym(name: *const c_char) -> *mut Symbol;
     fn class_new(
@@ -90,26 +93,26 @@ extern "C" fn xtc_setup() {
     }
 }
 
-struct Class(AtomicPtr<c_void>);
+struct PdClass(AtomicPtr<c_void>);
 
 /// A function, its message and the type of its argument, which must be that of its parameter.
-type Method = (Function, &'static CStr, c_int);
+type PdMethod = (Function, &'static CStr, c_int);
 
-impl Class {
+impl PdClass {
     const fn new() -> Self {
         Self(AtomicPtr::new(null_mut()))
     }
 
-    unsafe fn register<T>(&self, (new, name, argument): Method, methods: &[Method]) -> Opaque {
+    unsafe fn register<T>(&self, (new, name, argument): PdMethod, methods: &[PdMethod]) -> Opaque {
         // SAFETY: the caller gives each function with the type of its argument.
         unsafe {
-            let (symbol, size) = (gensym(name.as_ptr()), size_of::<Object<T>>());
+            let (symbol, size) = (gensym(name.as_ptr()), size_of::<PdObject<T>>());
             let class = class_new(symbol, new, free::<T> as _, size, 0, argument, A_NULL);
             for &(method, selector, argument) in methods {
                 class_addmethod(class, method, gensym(selector.as_ptr()), argument, A_NULL);
             }
             if methods.iter().any(|method| method.1 == c"dsp") {
-                class_domainsignalin(class, std::mem::offset_of!(Object<T>, constant) as c_int);
+                class_domainsignalin(class, std::mem::offset_of!(PdObject<T>, constant) as c_int);
             }
             self.0.store(class, Relaxed);
             class
@@ -117,28 +120,28 @@ impl Class {
     }
 
     /// `T` is the type that the class was registered with.
-    unsafe fn make<T>(&self, state: impl FnOnce(Opaque) -> T) -> *mut Object<T> {
-        // SAFETY: `pd_new` gives zeroed room for an `Object`, whose header alone belongs to Pd.
+    unsafe fn make<T>(&self, state: impl FnOnce(Opaque) -> T) -> *mut PdObject<T> {
+        // SAFETY: `pd_new` gives zeroed room for a `PdObject`, whose header alone belongs to Pd.
         unsafe {
-            let object = pd_new(self.0.load(Relaxed)).cast::<Object<T>>();
+            let object = pd_new(self.0.load(Relaxed)).cast::<PdObject<T>>();
             (*object).state = Box::into_raw(Box::new(state(object.cast())));
             object
         }
     }
 }
 
-unsafe extern "C" fn free<T>(object: *mut Object<T>) {
+unsafe extern "C" fn free<T>(object: *mut PdObject<T>) {
     // SAFETY: `make` boxed it, and Pd frees an object once.
     drop(unsafe { Box::from_raw((*object).state) });
 }
 
 /// The borrow must end before an outlet is called, since that may call back.
-unsafe fn state<'a, T>(object: *mut Object<T>) -> &'a mut T {
+unsafe fn state<'a, T>(object: *mut PdObject<T>) -> &'a mut T {
     // SAFETY: it lives from `make` to `free`, and Pd runs one of our functions at a time.
     unsafe { &mut *(*object).state }
 }
 
-/// Two inlets or more, and a left and a right outlet. `others` are the later inlets' first values.
+/// Adds a signal inlet for each of `others`, which are their first values, and two signal outlets.
 unsafe fn add_signal_ports(object: Opaque, others: &[f32]) {
     // SAFETY: the caller has just made the object.
     unsafe {
@@ -170,8 +173,8 @@ unsafe fn words(count: c_int, atoms: *const Atom) -> Vec<String> {
     }
 }
 
-unsafe fn complain<T>(object: *mut Object<T>, class: &CStr, message: &str) {
-    let message = CString::new(message).unwrap_or_default();
+unsafe fn print_error<T>(object: *mut PdObject<T>, class: &CStr, error: &ObjectError) {
+    let message = CString::new(error.to_string()).unwrap_or_default();
     // SAFETY: the format takes two C strings, and the object may be null.
     unsafe { pd_error(object.cast(), c"%s: %s".as_ptr(), class.as_ptr(), message.as_ptr()) }
 }

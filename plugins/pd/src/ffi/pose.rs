@@ -1,30 +1,32 @@
 //! `[xtc.pose]`.
 
 use super::*;
-use crate::pose::Locator;
+use crate::pose::PoseObject;
 
 const NAME: &CStr = c"xtc.pose";
 
-static CLASS: Class = Class::new();
+static CLASS: PdClass = PdClass::new();
 
-type Instance = Object<State>;
+type Instance = PdObject<PoseOutlets>;
 
-struct State {
-    locator: Locator,
+struct PoseOutlets {
+    pose: PoseObject,
     outlets: [Opaque; 6],
 }
 
 pub(super) unsafe fn setup() {
     let methods = [(system as Function, c"system", A_GIMME), (angle as _, c"angle", A_GIMME)];
     // SAFETY: each function's parameters are those of the argument type given with it.
-    unsafe { class_addlist(CLASS.register::<State>((new as _, NAME, A_NULL), &methods), list as _) }
+    unsafe {
+        class_addlist(CLASS.register::<PoseOutlets>((new as _, NAME, A_NULL), &methods), list as _)
+    }
 }
 
 unsafe extern "C" fn new() -> *mut Instance {
-    // SAFETY: the class is that of `State`, and the outlets are freed with their object.
+    // SAFETY: the class is that of `PoseOutlets`, and the outlets are freed with their object.
     unsafe {
-        CLASS.make(|object| State {
-            locator: Locator::default(),
+        CLASS.make(|object| PoseOutlets {
+            pose: PoseObject::default(),
             outlets: [(); 6].map(|()| outlet_new(object, gensym(c"float".as_ptr()))),
         })
     }
@@ -37,7 +39,7 @@ unsafe extern "C" fn system(
     atoms: *const Atom,
 ) {
     // SAFETY: Pd passes a live object and `count` atoms.
-    unsafe { report(object, state(object).locator.set_system(&words(count, atoms))) }
+    unsafe { report(object, state(object).pose.set_system(&words(count, atoms))) }
 }
 
 unsafe extern "C" fn angle(
@@ -47,29 +49,29 @@ unsafe extern "C" fn angle(
     atoms: *const Atom,
 ) {
     // SAFETY: Pd passes a live object and `count` atoms.
-    unsafe { report(object, state(object).locator.set_angle(&words(count, atoms))) }
+    unsafe { report(object, state(object).pose.set_angle(&words(count, atoms))) }
 }
 
 /// A bang comes as an empty list, and repeats the outputs.
 unsafe extern "C" fn list(object: *mut Instance, _: *mut Symbol, count: c_int, atoms: *const Atom) {
     // SAFETY: Pd passes a live object and `count` atoms. The outlets are copied before one is called.
     unsafe {
-        let State { locator, outlets } = state(object);
+        let PoseOutlets { pose, outlets } = state(object);
         if count > 0
-            && let Err(message) = locator.take(&words(count, atoms))
+            && let Err(error) = pose.set_markers(&words(count, atoms))
         {
-            return complain(object, NAME, &message);
+            return print_error(object, NAME, &error);
         }
-        let Some(outputs) = locator.outputs() else { return };
+        let Some(outputs) = pose.outputs() else { return };
         for (outlet, value) in (*outlets).into_iter().zip(outputs).rev() {
             outlet_float(outlet, value as f32);
         }
     }
 }
 
-unsafe fn report(object: *mut Instance, result: Result<(), String>) {
-    if let Err(message) = result {
+unsafe fn report(object: *mut Instance, result: Result<(), ObjectError>) {
+    if let Err(error) = result {
         // SAFETY: the caller's object is live.
-        unsafe { complain(object, NAME, &message) }
+        unsafe { print_error(object, NAME, &error) }
     }
 }

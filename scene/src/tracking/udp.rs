@@ -1,43 +1,43 @@
 //! Listens to a tracker over UDP.
 
 use super::packet::MAX_BYTES;
-use super::slot::Slot;
-use super::state::{Reading, State};
-use super::{Convention, Pose, Protocol, Tracker};
+use super::seqlock::SeqLock;
+use super::state::{PoseState, Reading};
+use super::{Convention, PacketError, Pose, Protocol, ReadingError, Tracker};
 use glam::{DQuat, DVec3};
 use std::io::{self, ErrorKind};
 use std::net::{SocketAddr, UdpSocket};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 use std::time::{Duration, Instant};
 
-/// The listening thread looks this often whether it is still wanted.
-const PATIENCE: Duration = Duration::from_millis(100);
+/// The listening thread checks this often whether it is still wanted.
+const READ_TIMEOUT: Duration = Duration::from_millis(100);
 
-/// What has come in.
+/// How many packets a tracker has sent.
 #[derive(Debug, Clone, Default)]
-pub struct Counts {
+pub struct PacketCounts {
     /// Packets that were used.
     pub taken: u64,
     /// Packets that were not.
     pub dropped: u64,
     /// Why the last of those was dropped.
-    pub cause: String,
+    pub last_error: Option<Arc<PacketError>>,
     /// When the last packet was used.
-    pub heard: Option<Instant>,
+    pub last_taken: Option<Instant>,
 }
 
 /// A tracker's latest poses. It listens until it is dropped.
-pub struct Receiver {
+pub struct UdpTracker {
     /// Where it listens.
     pub address: SocketAddr,
     names: Vec<String>,
-    head: Slot<7>,
-    markers: Vec<Slot<3>>,
-    /// Audio threads never take this.
-    desk: Mutex<(State, Counts)>,
+    head: SeqLock<7>,
+    markers: Vec<SeqLock<3>>,
+    /// Audio threads never take this lock. They read `head` and `markers`.
+    state: Mutex<(PoseState, PacketCounts)>,
 }
 
-impl Receiver {
+impl UdpTracker {
     /// Starts listening, for the head and for the markers with these `names`.
     pub fn bind(
         protocol: Protocol,
@@ -46,44 +46,50 @@ impl Receiver {
         names: &[String],
     ) -> io::Result<Arc<Self>> {
         let socket = UdpSocket::bind(address)?;
-        socket.set_read_timeout(Some(PATIENCE))?;
-        let receiver = Arc::new(Self {
+        socket.set_read_timeout(Some(READ_TIMEOUT))?;
+        let tracker = Arc::new(Self {
             address: socket.local_addr()?,
             names: names.to_vec(),
-            head: Slot::new(),
-            markers: names.iter().map(|_| Slot::new()).collect(),
-            desk: Mutex::new((State::new(convention, names.len()), Counts::default())),
+            head: SeqLock::new(),
+            markers: names.iter().map(|_| SeqLock::new()).collect(),
+            state: Mutex::new((PoseState::new(convention, names.len()), PacketCounts::default())),
         });
-        let weak = Arc::downgrade(&receiver);
+        let weak = Arc::downgrade(&tracker);
         let thread = std::thread::Builder::new().name("xtc-tracker".into());
         thread.spawn(move || listen(&socket, protocol, &weak))?;
-        Ok(receiver)
+        Ok(tracker)
     }
 
-    /// What has come in so far.
-    pub fn counts(&self) -> Counts {
-        self.desk().1.clone()
+    /// The packets so far.
+    pub fn counts(&self) -> PacketCounts {
+        self.lock().1.clone()
     }
 
     /// Takes the head's pose for the seat.
     pub fn centre(&self) {
-        _ = self.take(&mut self.desk().0, &[Reading::Centre]);
+        _ = self.publish(&mut self.lock().0, &[Reading::Centre]);
     }
 
-    fn desk(&self) -> MutexGuard<'_, (State, Counts)> {
-        self.desk.lock().unwrap_or_else(PoisonError::into_inner)
+    fn lock(&self) -> MutexGuard<'_, (PoseState, PacketCounts)> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn receive(&self, readings: Result<Vec<Reading>, String>) {
-        let (state, counts) = &mut *self.desk();
-        match readings.and_then(|readings| Ok(self.take(state, &readings)?)) {
-            Ok(()) => (counts.taken, counts.heard) = (counts.taken + 1, Some(Instant::now())),
-            Err(cause) => (counts.dropped, counts.cause) = (counts.dropped + 1, cause),
+    fn receive(&self, readings: Result<Vec<Reading>, PacketError>) {
+        let (state, counts) = &mut *self.lock();
+        match readings.and_then(|readings| Ok(self.publish(state, &readings)?)) {
+            Ok(()) => {
+                counts.taken += 1;
+                counts.last_taken = Some(Instant::now());
+            }
+            Err(error) => {
+                counts.dropped += 1;
+                counts.last_error = Some(Arc::new(error));
+            }
         }
     }
 
-    fn take(&self, state: &mut State, readings: &[Reading]) -> Result<(), &'static str> {
-        state.take(readings)?;
+    fn publish(&self, state: &mut PoseState, readings: &[Reading]) -> Result<(), ReadingError> {
+        state.update(readings)?;
         if let Some(Pose { position: at, orientation: turn }) = state.head() {
             self.head.write([at.x, at.y, at.z, turn.x, turn.y, turn.z, turn.w]);
         }
@@ -94,17 +100,17 @@ impl Receiver {
     }
 }
 
-fn listen(socket: &UdpSocket, protocol: Protocol, receiver: &Weak<Receiver>) {
+fn listen(socket: &UdpSocket, protocol: Protocol, tracker: &Weak<UdpTracker>) {
     let mut bytes = vec![0; MAX_BYTES + 1];
     loop {
         let received = socket.recv(&mut bytes);
-        let Some(receiver) = receiver.upgrade() else { return };
+        let Some(tracker) = tracker.upgrade() else { return };
         match received {
-            Ok(size) => receiver.receive(protocol.read(&bytes[..size], &receiver.names)),
+            Ok(size) => tracker.receive(protocol.read(&bytes[..size], &tracker.names)),
             Err(error) => {
                 use ErrorKind::{Interrupted, TimedOut, WouldBlock};
                 if !matches!(error.kind(), Interrupted | TimedOut | WouldBlock) {
-                    receiver.receive(Err(error.to_string()));
+                    tracker.receive(Err(error.into()));
                     // The fault may last, and must not take a whole core.
                     std::thread::sleep(Duration::from_millis(1));
                 }
@@ -113,7 +119,7 @@ fn listen(socket: &UdpSocket, protocol: Protocol, receiver: &Weak<Receiver>) {
     }
 }
 
-impl Tracker for Receiver {
+impl Tracker for UdpTracker {
     fn head(&self, _: f64) -> Option<Pose> {
         let [x, y, z, turn @ ..] = self.head.read()?;
         Some(Pose { position: DVec3::new(x, y, z), orientation: DQuat::from_array(turn) })

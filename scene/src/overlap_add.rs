@@ -1,23 +1,23 @@
 //! Overlap-add of short sounds, each through responses of its own.
 
-use crate::Pair;
+use crate::Stereo;
 use xtc_worker::{Isa, Mix, mixer};
 
-pub(crate) struct Overlap {
+pub(crate) struct OverlapAdd {
     mix: Box<dyn Mix>,
-    sums: Pair,
-    /// The frames at the start of `sums` that have been handed out.
+    sums: Stereo,
+    /// The frames at the start of `sums` that have been returned.
     done: usize,
 }
 
-impl Overlap {
+impl OverlapAdd {
     pub fn new(longest_sound: usize, taps: usize) -> Self {
         let length = longest_sound + taps - 1;
         Self { mix: mixer(length, Isa::best()), sums: silence(length), done: 0 }
     }
 
     /// Adds a sound that starts with the next frame.
-    pub fn add(&mut self, sound: &[f32], [left, right]: &Pair) {
+    pub fn add(&mut self, sound: &[f32], [left, right]: &Stereo) {
         if sound.iter().any(|&sample| sample != 0.0) {
             self.mix.add(sound, [left, right]);
         }
@@ -35,17 +35,17 @@ impl Overlap {
         self.last()
     }
 
-    /// What [`Overlap::advance`] gave.
+    /// What [`OverlapAdd::advance`] gave.
     pub fn last(&self) -> [&[f32]; 2] {
         self.sums.each_ref().map(|row| &row[..self.done])
     }
 }
 
-pub(crate) fn silence(frames: usize) -> Pair {
+pub(crate) fn silence(frames: usize) -> Stereo {
     [vec![0.0; frames], vec![0.0; frames]]
 }
 
-/// The frames between two looks at a moving source, where latency does not matter.
+/// The frames between two updates of a moving source, where latency does not matter.
 pub(crate) fn file_hop(taps: usize, rate: u32) -> usize {
     (taps.next_power_of_two() / 2).max(rate as usize / 256).next_power_of_two()
 }

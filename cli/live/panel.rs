@@ -14,7 +14,7 @@ pub enum Key {
     Quit,
 }
 
-/// Dropping it gives the terminal back.
+/// Dropping it restores the terminal.
 pub struct Panel {
     interactive: bool,
 }
@@ -31,14 +31,14 @@ impl Panel {
         Self { interactive: has_terminal && terminal::enable_raw_mode().is_ok() }
     }
 
-    /// Waits for a key, for at most `patience`.
-    pub fn key(&self, patience: Duration) -> Option<Key> {
+    /// Waits for a key, for at most `timeout`.
+    pub fn key(&self, timeout: Duration) -> Option<Key> {
         if !self.interactive {
-            std::thread::sleep(patience);
+            std::thread::sleep(timeout);
             return None;
         }
-        let key = match event::poll(patience).and_then(|ready| ready.then(event::read).transpose())
-        {
+        let event = event::poll(timeout).and_then(|ready| ready.then(event::read).transpose());
+        let key = match event {
             Ok(Some(Event::Key(key))) if key.kind == KeyEventKind::Press => key,
             Ok(_) => return None,
             Err(_) => return Some(Key::Quit),

@@ -1,16 +1,16 @@
-//! A few numbers that one thread writes and audio threads read, with no lock.
+//! A sequence lock: a few numbers that one thread writes and audio threads read, with no waiting.
 
 use std::array::from_fn;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use std::sync::atomic::{AtomicU64, fence};
 
-pub(super) struct Slot<const N: usize> {
+pub(super) struct SeqLock<const N: usize> {
     /// Odd during a write, and zero before the first.
     version: AtomicU64,
     numbers: [AtomicU64; N],
 }
 
-impl<const N: usize> Slot<N> {
+impl<const N: usize> SeqLock<N> {
     pub fn new() -> Self {
         Self { version: AtomicU64::new(0), numbers: from_fn(|_| AtomicU64::new(0)) }
     }
@@ -41,7 +41,7 @@ mod tests {
 
     #[test]
     fn a_reader_never_sees_parts_of_two_writes() {
-        let slot = Slot::<7>::new();
+        let slot = SeqLock::<7>::new();
         assert_eq!(slot.read(), None);
         std::thread::scope(|scope| {
             let writer = scope.spawn(|| (0..200_000).for_each(|n| slot.write([f64::from(n); 7])));
