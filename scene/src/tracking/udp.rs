@@ -12,6 +12,9 @@ use std::time::{Duration, Instant};
 
 /// The listening thread checks this often whether it is still wanted.
 const READ_TIMEOUT: Duration = Duration::from_millis(100);
+/// The OSC decoder recurses into nested bundles. Without optimisation, the deepest packet that is
+/// accepted overflows the default stack.
+const STACK_BYTES: usize = 16 << 20;
 
 /// How many packets a tracker has sent.
 #[derive(Debug, Clone, Default)]
@@ -55,7 +58,7 @@ impl UdpTracker {
             state: Mutex::new((PoseState::new(convention, names.len()), PacketCounts::default())),
         });
         let weak = Arc::downgrade(&tracker);
-        let thread = std::thread::Builder::new().name("xtc-tracker".into());
+        let thread = std::thread::Builder::new().name("xtc-tracker".into()).stack_size(STACK_BYTES);
         thread.spawn(move || listen(&socket, protocol, &weak))?;
         Ok(tracker)
     }
