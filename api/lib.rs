@@ -1,7 +1,7 @@
 //! Makes two loudspeakers deliver left to the left ear and right to the right.
 //!
-//! [`design`] makes a [`Filter`] for a loudspeaker layout, and [`process`] runs a file through
-//! it. [`convolve`] does the same for samples in memory:
+//! [`design`] makes a [`Filter`] for a loudspeaker layout, and a [`Processor`] runs files, streams
+//! or samples in memory through it. [`process`] and [`convolve`] are short forms:
 //!
 //! ```
 //! let mut options = xtc::DesignOptions::default();
@@ -24,21 +24,24 @@
 //! set the fields that you need.
 #![forbid(unsafe_code)]
 
+mod files;
+mod processing;
 #[doc(hidden)]
 pub mod tuner;
 
+pub use files::*;
+pub use processing::*;
 pub use xtc_design::export::resample_filter;
 pub use xtc_design::{
     Delay, Design, DesignError, DesignOptions, Domain, Head, LowPass, Method, Preset, Shape,
     Speakers, design,
 };
-pub use xtc_files::{Container, FileError, Input, Problem, RawPcm, load_filter, save_filter};
+pub use xtc_files::{Container, FileError, Problem};
 pub use xtc_host::{
-    Align, BackendKind, CancelToken, EngineOptions, EngineSummary, Gain, OptionError, ProcessError,
-    ProcessOptions, Processor, Progress, Report, Sample, SpeError, Stream, StreamControl,
-    StreamError, bypass, convolve, process, process_with_progress,
+    Align, BackendKind, EngineOptions, EngineSummary, Gain, OptionError, ProcessError,
+    ProcessOptions, Progress, Report, Sample, SpeError, Stream, StreamControl, StreamError, bypass,
 };
-pub use xtc_shared::{Filter, FilterError, FilterMatrix, SampleFormat, UnknownName};
+pub use xtc_shared::{FilterError, FilterMatrix, SampleFormat, UnknownName};
 pub use xtc_worker::{Kernel, Simd, UnsupportedSimd, WorkError};
 
 /// Any error of this crate, for callers that only pass it on with `?`.
