@@ -60,4 +60,7 @@ pub enum Error {
     /// Audio could not be processed.
     #[error(transparent)]
     Process(#[from] ProcessError),
+    /// A filter could not be set on a stream.
+    #[error(transparent)]
+    Stream(#[from] StreamError),
 }

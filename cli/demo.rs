@@ -35,7 +35,7 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<(), Failure> {
     let options = args.design.options()?;
-    let design = xtc::design(&options, RATE)?;
+    let design = crate::design_args::design(&options, RATE)?;
     let scene = scene()?;
     let mut plain = Vec::new();
     scene.render(&xtc::Head::default(), None, &mut |[left, right]| {

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 use xtc::{DesignOptions, Filter};
 use xtc_scene::REFERENCE_DISTANCE;
-use xtc_scene::follow::Rig;
+use xtc_scene::follow::TrackingSetup;
 
 /// The options that place the speakers. A recorded filter takes only the first, which it does not
 /// record.
@@ -76,32 +76,37 @@ impl FilterArgs {
 
     /// The filter for the central position, and what is needed to redesign it as the head moves.
     /// The `allowed` design options have another use, so they may be given with `--filter`.
-    pub fn rig(&self, rate: u32, allowed: &[&str]) -> Result<(Filter, Rig), Failure> {
+    pub fn tracking_setup(
+        &self,
+        rate: u32,
+        allowed: &[&str],
+    ) -> Result<(Filter, TrackingSetup), Failure> {
         let distance = self.design.distance.unwrap_or(REFERENCE_DISTANCE);
         if !(0.2..=100.0).contains(&distance) {
             return Err(Refused(
                 "with --track, the speakers' --distance is 0.2 to 100 metres".into(),
             ));
         }
-        let mut rig = Rig { options: self.options()?.clone(), design_rate: Some(rate), distance };
+        let mut setup =
+            TrackingSetup { options: self.options()?.clone(), design_rate: Some(rate), distance };
         let filter = match self.filter.as_ref().map(xtc::load_filter).transpose()? {
-            None => designed(&rig.options, rate)?,
+            None => designed(&setup.options, rate)?,
             Some(filter) => {
                 let recorded = DesignArgs::of_filter(&filter);
                 let placement = if recorded.is_some() { &PLACEMENT[..1] } else { &PLACEMENT };
                 self.refuse_all_but(&[placement, allowed].concat())?;
-                rig.design_rate = recorded.is_some().then_some(filter.rate());
-                rig.options = recorded.map_or(Ok(rig.options), |args| args.options())?;
-                rig.options.delay = filter.delay().map(xtc::Delay::Frames);
+                setup.design_rate = recorded.is_some().then_some(filter.rate());
+                setup.options = recorded.map_or(Ok(setup.options), |args| args.options())?;
+                setup.options.delay = filter.delay().map(xtc::Delay::Frames);
                 resampled(filter, rate)?
             }
         };
-        if !rig.redesigns(&filter) {
+        if !setup.redesigns(&filter) {
             terminal::warn(&["this filter cannot be redesigned as the head turns, so only the \
                               speakers' delay and level are followed; the default design can"
                 .into()]);
         }
-        Ok((filter, rig))
+        Ok((filter, setup))
     }
 
     fn load_or_design(&self, rate: u32, allowed: &[&str]) -> Result<Filter, Failure> {

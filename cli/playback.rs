@@ -26,7 +26,7 @@ impl Playback {
         let allowed: &[&str] = if renders { &["--hrtf"] } else { &[] };
         match (self, args.first_given_but_the_head()) {
             (Self::Speakers, _) if is_tracked => {
-                let (filter, setup) = args.rig(rate, allowed)?;
+                let (filter, setup) = args.tracking_setup(rate, allowed)?;
                 Ok((filter, Some(setup)))
             }
             (Self::Speakers, _) => Ok((args.filter_beside(rate, allowed)?, None)),

@@ -152,7 +152,8 @@ pub fn run(args: &Args) -> Result<(), Failure> {
             Input::of_floats(&args.input, file, rate, SampleFormat::S24)?
         }
     };
-    let report = xtc::process(rendered, &args.output, &filter, &args.options())?;
+    let report =
+        xtc::Processor::new(&filter, &args.options()).write_file(rendered, &args.output)?;
     terminal::warn(&report.warnings);
     terminal::say(&format!(
         "{}: {:.1} s for {}, {}",

@@ -1,5 +1,6 @@
 //! What the file and engine errors say at the command line, where the way out is an option.
 
+use super::design::{describe_simd, describe_work};
 use xtc::{FileError, OptionError, Problem, ProcessError, SpeError};
 
 pub fn describe_file(error: &FileError) -> String {
@@ -13,6 +14,10 @@ pub fn describe(error: &ProcessError) -> String {
     match error {
         ProcessError::File(error) => describe_file(error),
         ProcessError::InvalidOption(error) => describe_option(error),
+        ProcessError::Work { path: Some(path), cause, .. } => {
+            format!("{}: {}", path.display(), describe_work(cause))
+        }
+        ProcessError::Work { cause, .. } => describe_work(cause),
         ProcessError::RateMismatch { audio, .. } => {
             format!("{error}; resampling is not exact, so design one with --rate {audio}")
         }
@@ -25,6 +30,7 @@ fn describe_option(error: &OptionError) -> String {
     match error {
         // These start with the option's name.
         OptionError::Count { .. } | OptionError::Gain(_) => format!("--{error}"),
+        OptionError::Simd(error) => describe_simd(error),
         OptionError::ExactWithDither => not_exact("--dither"),
         OptionError::ExactWithAdapt => not_exact("--adapt"),
         OptionError::NotAdaptive => "--adapt needs --method lms, nlms, flms or rls".into(),

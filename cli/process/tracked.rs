@@ -15,7 +15,7 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     check_output(&args.output, &args.options(), &inputs)?;
     let mut input = args.open()?;
     let tracker = args.track.recording(&[])?.expect("--track was given");
-    let (filter, setup) = args.filter.rig(input.rate(), &[])?;
+    let (filter, setup) = args.filter.tracking_setup(input.rate(), &[])?;
     let canceller =
         FileCanceller::new(&filter, &setup, tracker, args.align == Align::Auto, args.tail);
 
@@ -29,7 +29,8 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     })?;
     terminal::warn(&input.warnings());
     let plain = identity(input.rate())?;
-    let report = xtc::process(input.replaced_by(file)?, &args.output, &plain, &args.options())?;
+    let report = xtc::Processor::new(&plain, &args.options())
+        .write_file(input.replaced_by(file)?, &args.output)?;
     terminal::warn(&report.warnings);
     let (name, seconds) = (args.output.display(), report.seconds());
     terminal::say(&format!("{name}: {seconds:.1} s, tracked, {}", levels(&report, args.gain)));

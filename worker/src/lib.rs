@@ -26,8 +26,6 @@ pub use codec::Sample;
 pub use crossfade::{Crossfader, Fade, FilterSender, PreparedFilter, STREAM_BLOCK, StreamBlock};
 pub use error::WorkError;
 pub use exact::clear_initial_negative_zeros;
-#[doc(hidden)]
-pub use exact::clear_initial_negative_zeros as mend_first_frames;
 pub use fft::{Mix, mixer};
 pub use peak::fma_burst;
 pub use pipeline::{Convolve, Pipeline, Worker};

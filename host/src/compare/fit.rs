@@ -1,10 +1,10 @@
 //! Looks for the delay, gain and channel order that turn the reference into the output.
 
 use super::signal::{Signal, pair};
-use realfft::RealFftPlanner;
 use realfft::num_complex::Complex;
 use serde::Serialize;
 use xtc_files::FileError;
+use xtc_worker::RealFft;
 
 /// The delay is sought in this many samples, and then tried on the whole.
 const WINDOW_SAMPLES: u64 = 1 << 19;
@@ -97,8 +97,8 @@ impl Window {
         (energy > MIN_SHARE * self.energy[self.frames()]).then_some(energy)
     }
 
-    fn spectra(&self, planner: &mut RealFftPlanner<f64>, size: usize) -> Vec<Vec<Complex<f64>>> {
-        let transform = planner.plan_fft_forward(size);
+    fn spectra(&self, fft: &RealFft, size: usize) -> Vec<Vec<Complex<f64>>> {
+        let transform = &fft.forward;
         let spectrum = |channel| {
             let samples = self.samples.iter().skip(channel).step_by(self.channels);
             let mut padded: Vec<_> = samples.copied().collect();
@@ -114,11 +114,11 @@ impl Window {
 /// The delay and the channel order with the highest normalised correlation.
 fn align(actual: &Window, expected: &Window) -> Option<(i64, bool)> {
     let size = (actual.frames() + expected.frames()).next_power_of_two().max(2);
-    let mut planner = RealFftPlanner::new();
-    let spectra = [actual, expected].map(|window| window.spectra(&mut planner, size));
+    let fft = RealFft::new(size);
+    let spectra = [actual, expected].map(|window| window.spectra(&fft, size));
     let (mut best, mut best_score) = (None, 0.0);
     for swapped in [false, true].into_iter().filter(|&swapped| !swapped || actual.channels == 2) {
-        let products = correlate(&mut planner, size, &spectra, swapped)?;
+        let products = correlate(&fft, &spectra, swapped)?;
         // Nearest first, so that a periodic signal gets its shortest delay.
         for delay in (0..size as i64).flat_map(|distance| [distance, -distance]) {
             let (late, early) = (delay.max(0) as usize, (-delay).max(0) as usize);
@@ -139,12 +139,11 @@ fn align(actual: &Window, expected: &Window) -> Option<(i64, bool)> {
 
 /// The circular cross-correlation, summed over channels. None if samples overflow.
 fn correlate(
-    planner: &mut RealFftPlanner<f64>,
-    size: usize,
+    fft: &RealFft,
     [actual, expected]: &[Vec<Vec<Complex<f64>>>; 2],
     swapped: bool,
 ) -> Option<Vec<f64>> {
-    let transform = planner.plan_fft_inverse(size);
+    let transform = &fft.inverse;
     let (mut sum, mut products) = (transform.make_input_vec(), transform.make_output_vec());
     for (channel, actual) in actual.iter().enumerate() {
         let bins = actual.iter().zip(&expected[channel ^ usize::from(swapped)]);

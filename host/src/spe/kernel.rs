@@ -5,7 +5,7 @@ use super::job::{JOB_FRAMES, Program, SMALLEST_EXACT, address_words, holds_tiny_
 use std::sync::Arc;
 use std::time::Duration;
 use xtc_shared::Layout;
-use xtc_worker::{Convolve, WorkError, mend_first_frames};
+use xtc_worker::{Convolve, WorkError, clear_initial_negative_zeros};
 
 pub(super) struct SpeKernel {
     program: Arc<Program>,
@@ -93,7 +93,7 @@ impl Convolve<f64> for SpeKernel {
             )));
         }
         self.offload(input, &mut output, f64::to_be_bytes, f64::from_be_bytes)?;
-        mend_first_frames(self.program.layout().history, position, output);
+        clear_initial_negative_zeros(self.program.layout().history, position, output);
         Ok(())
     }
 }
