@@ -48,6 +48,9 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     if let Some(path) = &args.report {
         let heads = subjects.iter().filter_map(|subject| subject.options.head.path());
         let inputs: Vec<_> = args.filters.iter().map(PathBuf::as_path).chain(heads).collect();
+        if !prints_page {
+            xtc_files::refuse_same_outputs(&["-".as_ref(), path])?;
+        }
         let output = Output::create(path, args.force, &inputs)?;
         output.finish_with(html::page(&subjects, args.listener.distance)?.as_bytes())?;
     }

@@ -74,6 +74,7 @@ impl Args {
                 "--report -: standard output carries the figures; name a file".into(),
             ));
         }
+        xtc_files::refuse_same_outputs(&["-".as_ref(), path])?;
         let inputs: Vec<&Path> = self.input.iter().chain(&self.filter).map(AsRef::as_ref).collect();
         Ok(Some(Output::create(path, self.force, &inputs)?))
     }

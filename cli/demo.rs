@@ -125,6 +125,9 @@ fn encode(format: SampleFormat, channels: Vec<Vec<f64>>) -> Vec<u8> {
 
 /// A file that already has the right bytes is left alone. Replacing any other needs `force`.
 fn write_all(files: &[(PathBuf, Vec<u8>)], force: bool) -> Result<(), FileError> {
+    xtc_files::refuse_same_outputs(
+        &files.iter().map(|(path, _)| path.as_path()).collect::<Vec<_>>(),
+    )?;
     let mut outputs = Vec::new();
     for (path, bytes) in files {
         let folder = path.parent().unwrap_or(Path::new("."));

@@ -42,7 +42,7 @@ pub fn run(args: &Args) -> Result<(), Failure> {
         let name = folder.display();
         return Err(Failure::Refused(format!("{name}: is not a folder; give -o a folder")));
     }
-    let filter = xtc::load_filter(&args.filter)?;
+    let filter = crate::filter_args::load_filter(&args.filter)?;
     let export = export(&filter, args.target, folder, &args.rates)
         .map_err(|error| Failure::Refused(describe_export(&error)))?;
 
@@ -62,6 +62,8 @@ pub fn run(args: &Args) -> Result<(), Failure> {
 
 /// No file gets its name until all are written.
 fn write_all(args: &Args, files: &[(String, Vec<u8>)]) -> Result<(), FileError> {
+    let paths: Vec<_> = files.iter().map(|(name, _)| args.output.join(name)).collect();
+    xtc_files::refuse_same_outputs(&paths.iter().map(PathBuf::as_path).collect::<Vec<_>>())?;
     fs::create_dir_all(&args.output).map_err(FileError::about(&args.output))?;
     let write = |(name, bytes): &(String, Vec<u8>)| {
         let output = Output::create(&args.output.join(name), args.force, &[&args.filter])?;

@@ -89,7 +89,7 @@ impl FilterArgs {
         }
         let mut setup =
             TrackingSetup { options: self.options()?.clone(), design_rate: Some(rate), distance };
-        let filter = match self.filter.as_ref().map(xtc::load_filter).transpose()? {
+        let filter = match self.filter.as_deref().map(load_filter).transpose()? {
             None => designed(&setup.options, rate)?,
             Some(filter) => {
                 let recorded = DesignArgs::of_filter(&filter);
@@ -115,7 +115,7 @@ impl FilterArgs {
             return designed(self.options()?, rate);
         };
         self.refuse_all_but(allowed)?;
-        Ok(xtc::load_filter(path)?)
+        load_filter(path)
     }
 
     fn options(&self) -> Result<&DesignOptions, Failure> {
@@ -131,6 +131,19 @@ impl FilterArgs {
             Err(Refused(format!("{flag} designs a filter and --filter loads one; give only one")))
         })
     }
+}
+
+/// Loads a filter that is to be listened to, and says if its channels could mean something else.
+pub fn load_filter(path: &Path) -> Result<Filter, Failure> {
+    let file = xtc_files::read_filter(path)?;
+    if file.is_direct_and_cross {
+        terminal::say(&format!(
+            "{}: its two channels are taken as the direct and the cross path; for a left and a \
+             right response, use four channels with the middle two silent",
+            path.display()
+        ));
+    }
+    Ok(file.filter)
 }
 
 fn designed(options: &DesignOptions, rate: u32) -> Result<Filter, Failure> {

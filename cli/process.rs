@@ -16,6 +16,7 @@ use xtc::{
     SampleFormat,
 };
 use xtc_files::Output;
+use xtc_host::folder::Gapless;
 
 // A tracked filter changes as it plays, so it runs in order on one thread and has no reference.
 #[derive(clap::Args)]
@@ -49,6 +50,11 @@ pub struct Args {
     /// Keep the filter's ring-out too
     #[arg(long)]
     tail: bool,
+
+    /// Which songs of a folder are filtered as one stream: auto joins consecutive tracks of an
+    /// album by their tags, unless --exact is given
+    #[arg(long, default_value_t, value_parser = choice::<Gapless>(Gapless::NAMES))]
+    gapless: Gapless,
 
     /// Equal the double-precision Matlab reference bit for bit
     #[arg(long)]
@@ -112,14 +118,12 @@ pub fn run(args: &Args) -> Result<(), Failure> {
         return tracked::run(args);
     }
     xtc_files::refuse_to_replace(&args.output, &args.filter.files())?;
-    let others = [&args.filter.files()[..], &[&args.input, &args.output]].concat();
-    let page =
-        args.report.as_ref().map(|path| Output::create(path, args.force, &others)).transpose()?;
-    if args.report.as_ref() == Some(&args.output) {
-        return Err(Failure::Refused(
-            "--report names the output; give it a name of its own".into(),
-        ));
+    if let Some(report) = &args.report {
+        xtc_files::refuse_same_outputs(&[&args.output, report])?;
     }
+    let inputs = [&args.filter.files()[..], &[&args.input]].concat();
+    let page =
+        args.report.as_ref().map(|path| Output::create(path, args.force, &inputs)).transpose()?;
     let input = args.open()?;
     let filter = args.filter(input.rate())?;
     let mut meter = Meter::new();

@@ -5,7 +5,7 @@ use xtc::{FileError, OptionError, Problem, ProcessError, SpeError};
 
 pub fn describe_file(error: &FileError) -> String {
     match error.problem {
-        Problem::Exists => format!("{error}; add --force to replace it"),
+        Problem::Exists | Problem::MadeFromAnother => format!("{error}; add --force to replace it"),
         _ => error.to_string(),
     }
 }

@@ -79,17 +79,24 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     }
     let started = Instant::now();
     let client = Terminal { args, filters: Mutex::default(), meter: Mutex::new(Meter::new()) };
-    let counts =
-        process_folder(&args.input, &args.output, &args.filter.files(), &args.options(), &client)?;
+    let counts = process_folder(
+        &args.input,
+        &args.output,
+        &args.filter.files(),
+        &args.options(),
+        args.gapless,
+        &client,
+    )?;
     drop(client);
 
-    let Summary { written, skipped, failed, ignored, seconds, peak, gain_db } = counts;
+    let Summary { written, skipped, failed, ignored, copied, seconds, peak, gain_db } = counts;
     let levels = gain_db.map_or(String::new(), |gain_db| {
         let (speed, peak) = (seconds / started.elapsed().as_secs_f64(), 20.0 * peak.log10());
         format!("; {seconds:.1} s at {speed:.0}x real time, peak {peak:.2} dBFS, lowest gain {gain_db:.2} dB")
     });
+    let copied = if copied > 0 { format!(" ({copied} copied)") } else { String::new() };
     let summary = format!(
-        "{}: {written} written, {skipped} skipped as done, {failed} failed, {ignored} not audio{levels}",
+        "{}: {written} written, {skipped} skipped as done, {failed} failed, {ignored} not audio{copied}{levels}",
         args.output.display()
     );
     if failed > 0 {

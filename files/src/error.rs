@@ -25,6 +25,12 @@ pub enum Problem {
     /// It is an output that is also an input.
     #[error("is also an input, which is never replaced; choose another output")]
     IsInput,
+    /// It is an output that another output of the same job would replace.
+    #[error("is the same file as another output; give each a name of its own")]
+    IsOtherOutput,
+    /// It is an output that exists already, and that was made from another song.
+    #[error("exists already, and was made from another song")]
+    MadeFromAnother,
 }
 
 fn describe(error: &io::Error) -> String {

@@ -1,7 +1,7 @@
 //! Filter files: a float WAV in the order LL, LR, RL, RR, with a comment that xtc reads back;
 //! or JSON for a recursive filter.
 
-use crate::wav::Metadata;
+use crate::wav::{Header, Metadata};
 use crate::{Audio, FileError, Output, Problem, iir_file};
 use std::fs::File;
 use std::io::Read;
@@ -22,7 +22,21 @@ const MAX_FILE_BYTES: u64 = 256 << 20;
 /// # Errors
 /// The file cannot be read, is not a filter, is of a later version, or is past a limit.
 pub fn load_filter(path: impl AsRef<Path>) -> Result<Filter, FileError> {
-    let path = path.as_ref();
+    Ok(read_filter(path.as_ref())?.filter)
+}
+
+/// A filter, and what had to be assumed about its file.
+#[derive(Debug)]
+pub struct FilterFile {
+    /// The filter.
+    pub filter: Filter,
+    /// Whether two channels were taken as the direct and the cross path. Other programs' files
+    /// more often hold a left and a right response.
+    pub is_direct_and_cross: bool,
+}
+
+/// As [`load_filter`], with what had to be assumed.
+pub fn read_filter(path: &Path) -> Result<FilterFile, FileError> {
     let load = || {
         let file = File::open(path)?;
         if file.metadata()?.len() > MAX_FILE_BYTES {
@@ -32,7 +46,9 @@ pub fn load_filter(path: impl AsRef<Path>) -> Result<Filter, FileError> {
         }
         let mut bytes = Vec::new();
         file.take(MAX_FILE_BYTES).read_to_end(&mut bytes)?;
-        decode_filter(&bytes)
+        let is_pair =
+            Header::from_stream(&mut &bytes[..]).is_ok_and(|header| header.spec.channels == 2);
+        Ok(FilterFile { filter: decode_filter(&bytes)?, is_direct_and_cross: is_pair })
     };
     load().map_err(FileError::about(path))
 }

@@ -2,18 +2,21 @@
 //! whole or not at all.
 //!
 //! Internal to xtc: programs should use the `xtc` crate, whose interface is stable.
-#![forbid(unsafe_code)]
 
 mod audio;
 mod contain;
+mod decode;
 mod error;
+mod file_slice;
 mod filter_file;
-mod flac_encoder;
+mod flac;
 pub mod hdf5;
 mod iir_file;
 mod input;
+mod lookahead;
 pub mod matrix;
 mod output;
+mod references;
 mod tags;
 pub mod text;
 mod transfer;
@@ -22,10 +25,16 @@ mod writer;
 
 pub use audio::Audio;
 pub use contain::contain_panic;
+pub use decode::{fuzz_decoders, has_audio_signature};
 pub use error::{FileError, Problem};
-pub use filter_file::{decode_filter, encode_filter, load_filter, save_filter};
-pub use input::{Input, RandomAccess, RawPcm, has_audio_signature, looks_like_audio};
-pub use output::{Output, is_standard_stream, refuse_to_replace};
-pub use tags::Tags;
-pub use transfer::{ReadAt, Sink, Source, WriteAt, read_fully};
+pub use filter_file::{
+    FilterFile, decode_filter, encode_filter, load_filter, read_filter, save_filter,
+};
+pub use input::{Input, RandomAccess, RawPcm};
+pub use output::{
+    Output, is_standard_stream, refuse_same_outputs, refuse_to_replace, resolve_path,
+};
+pub use references::Listing;
+pub use tags::{SourceNote, Tags};
+pub use transfer::{ReadAt, Sink, Source, WriteAt, read_across, read_fully};
 pub use writer::{AudioDescription, AudioWriter, Container, Destination};

@@ -4,8 +4,11 @@ use crate::{FileError, Problem};
 use same_file::Handle;
 use std::fs::{self, File};
 use std::io::{self, Write};
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 use tempfile::TempPath;
+
+/// As many links in a row as Linux follows.
+const MAX_LINKS: usize = 40;
 
 /// Whether `path` is `-`, which stands for standard input or output.
 pub fn is_standard_stream(path: &Path) -> bool {
@@ -115,6 +118,50 @@ pub fn refuse_to_replace(output: &Path, inputs: &[&Path]) -> Result<(), FileErro
     match inputs.iter().any(|input| identity(input, Handle::stdin).as_ref() == Some(&written)) {
         true => Err(Problem::IsInput.at(output)),
         false => Ok(()),
+    }
+}
+
+/// Fails if two outputs are one file, however they are spelt and whether or not it exists yet.
+pub fn refuse_same_outputs(outputs: &[&Path]) -> Result<(), FileError> {
+    for (index, later) in outputs.iter().enumerate() {
+        outputs[..index].iter().try_for_each(|earlier| refuse_same_output(earlier, later))?;
+    }
+    Ok(())
+}
+
+fn refuse_same_output(first: &Path, second: &Path) -> Result<(), FileError> {
+    let real = |path: &Path| {
+        resolve_path(if is_standard_stream(path) { Path::new("/dev/stdout") } else { path })
+    };
+    let [one, other] = [first, second].map(|path| identity(path, Handle::stdout));
+    let is_discarded = real(first) == Path::new("/dev/null");
+    match real(first) == real(second) && !is_discarded || one.is_some() && one == other {
+        true => Err(Problem::IsOtherOutput.at(second)),
+        false => Ok(()),
+    }
+}
+
+/// A form of `path` that is equal for all its spellings. It need not exist, and is only for comparing.
+pub fn resolve_path(path: &Path) -> PathBuf {
+    let mut real = PathBuf::new();
+    for component in std::path::absolute(path).unwrap_or(path.into()).components() {
+        match component {
+            Component::ParentDir => _ = real.pop(),
+            other => real.push(other),
+        }
+        // A link that leads nowhere yet will lead to the file once that is written.
+        for _ in 0..MAX_LINKS {
+            let Ok(target) = fs::read_link(&real) else { break };
+            real.pop();
+            real.push(target);
+        }
+        real = real.canonicalize().unwrap_or(real);
+    }
+    // These systems usually do not tell case apart.
+    if cfg!(any(windows, target_os = "macos")) {
+        real.to_string_lossy().to_lowercase().into()
+    } else {
+        real
     }
 }
 

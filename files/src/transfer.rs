@@ -6,6 +6,7 @@
 
 use std::fs::File;
 use std::io::{self, Read, Write};
+use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
 
 /// Storage that several threads can read at once.
@@ -84,6 +85,25 @@ impl WriteAt for File {
             _ => std::os::unix::fs::FileExt::write_all_at(self, bytes, offset),
         }
     }
+}
+
+/// Fills `bytes` from `offset` on, where the ranges of `parts` are read as if they were joined.
+pub fn read_across<'a>(
+    parts: impl Iterator<Item = (&'a dyn ReadAt, Range<u64>)>,
+    mut offset: u64,
+    mut bytes: &mut [u8],
+) -> io::Result<()> {
+    for (storage, range) in parts {
+        let length = range.end - range.start;
+        let count = length.saturating_sub(offset).min(bytes.len() as u64) as usize;
+        if count > 0 {
+            let (part, rest) = bytes.split_at_mut(count);
+            storage.read_at(range.start + offset, part)?;
+            bytes = rest;
+        }
+        offset = offset.saturating_sub(length);
+    }
+    if bytes.is_empty() { Ok(()) } else { Err(io::ErrorKind::UnexpectedEof.into()) }
 }
 
 /// Reads until `bytes` is full or the stream ends, and gives the count.

@@ -1,7 +1,7 @@
 //! Writes stereo samples and their tags as WAV or FLAC.
 
-use crate::flac_encoder::Encoder;
-use crate::tags::{self, Tags};
+use crate::flac::encode::Encoder;
+use crate::tags::{self, SourceNote, Tags};
 use crate::wav::{HeaderWriter, Spec};
 use crate::{FileError, Problem, Sink, WriteAt};
 use std::fs::File;
@@ -84,6 +84,8 @@ pub struct AudioDescription<'a> {
     pub frames: Option<u64>,
     /// The tags.
     pub tags: &'a Tags,
+    /// What it was made from, if it is to say so.
+    pub source_note: Option<&'a SourceNote>,
 }
 
 /// One audio file being written.
@@ -101,13 +103,16 @@ impl<'a> AudioWriter<'a> {
         description: &AudioDescription,
         threads: usize,
     ) -> io::Result<Self> {
-        let AudioDescription { container, spec, frames, tags } = *description;
+        let AudioDescription { container, spec, frames, tags, source_note } = *description;
+        let encoder_name = source_note.map(SourceNote::to_string);
         let file = match destination {
             Destination::File(file) => Some(file),
             Destination::Stream(_) => None,
         };
         if container == Container::Wav {
-            let header = HeaderWriter::new(spec, &tags::wav::metadata(tags)?, frames);
+            let mut metadata = tags::wav::metadata(tags)?;
+            metadata.info.extend(encoder_name.map(|name| (*b"ISFT", name)));
+            let header = HeaderWriter::new(spec, &metadata, frames);
             if file.is_none() {
                 destination.write_all(&header.header(frames))?;
             }
@@ -120,7 +125,8 @@ impl<'a> AudioWriter<'a> {
             file.set_len(0)?;
             file.rewind()?;
         }
-        let encoder = Encoder::new(destination, spec, frames, tags, threads)?;
+        let encoder =
+            Encoder::new(destination, spec, frames, tags, encoder_name.as_deref(), threads)?;
         Ok(Self(Format::Flac(Box::new(encoder), file)))
     }
 

@@ -1,6 +1,7 @@
 //! One input on its way through the engine, in as many passes as its gain needs.
 
 use crate::gain::{factor, gain_to_fit};
+use crate::neighbours::Neighbours;
 use crate::{
     Align, CancelToken, Engine, EngineError, Gain, Outcome, Pass, ProcessError, ProcessOptions,
     Progress, Report,
@@ -10,7 +11,9 @@ use std::io::Write;
 use std::path::Path;
 use std::time::Instant;
 use xtc_files::wav::Spec;
-use xtc_files::{AudioDescription, AudioWriter, Container, Destination, Input, Problem, Sink};
+use xtc_files::{
+    AudioDescription, AudioWriter, Container, Destination, Input, Output, Problem, Sink, SourceNote,
+};
 use xtc_shared::{Filter, FilterMatrix, StreamSpec};
 use xtc_worker::LearnerSlot;
 
@@ -28,6 +31,9 @@ pub(crate) enum Target<'a> {
 
 pub(crate) struct Job<'a> {
     input: Input,
+    neighbours: Neighbours,
+    /// What the output is to say of its input.
+    pub source_note: Option<SourceNote>,
     output: &'a Path,
     container: Container,
     filter: &'a Filter,
@@ -68,7 +74,45 @@ impl<'a> Job<'a> {
         let spec =
             StreamSpec { input: input.format(), output: format, gain: 1.0, dither: options.dither };
         let pass = Pass { skip: skip as u64, extra: skip.max(ring_out) as u64, ..Pass::new(spec) };
-        Ok(Self { input, output, container, filter, options, engine, pass, learner, started })
+        let (neighbours, source_note) = (Neighbours::default(), None);
+        Ok(Self {
+            input,
+            neighbours,
+            source_note,
+            output,
+            container,
+            filter,
+            options,
+            engine,
+            pass,
+            learner,
+            started,
+        })
+    }
+
+    /// Filters the input as the part of a longer stream that lies between `neighbours`.
+    pub fn between(mut self, neighbours: Neighbours) -> Self {
+        let frames = |bytes: &[u8]| (bytes.len() / self.pass.spec.input.frame_bytes()) as u64;
+        if neighbours.is_followed {
+            self.pass.extra = self.pass.skip - frames(&neighbours.after);
+        }
+        self.pass.skip += frames(&neighbours.before);
+        Self { neighbours, ..self }
+    }
+
+    /// Runs into the file that the job was made for, which appears whole or not at all.
+    pub fn write_file(
+        self,
+        cancel: &CancelToken,
+        progress: &mut dyn FnMut(Progress),
+    ) -> Result<Report, ProcessError> {
+        let output = Output::create(self.output, self.options.force, &[self.input.path()])?;
+        let mut file = output.file();
+        let target =
+            if output.is_seekable() { Target::File(file) } else { Target::Pipe(&mut file) };
+        let report = self.run(target, cancel, progress)?;
+        output.commit()?;
+        Ok(report)
     }
 
     pub fn run(
@@ -106,7 +150,7 @@ impl<'a> Job<'a> {
         if self.pass.spec.output.is_float() {
             return Ok(0.0);
         }
-        let pass = run_pass(&self.engine, &self.pass, &mut self.input, Sink::Discard, progress);
+        let pass = self.run_pass(Sink::Discard, progress);
         let levels = pass.map_err(|error| self.name_file(error))?.levels;
         Ok(if levels.clipped > 0 { gain_to_fit(levels.peak, &self.pass.spec) } else { 0.0 })
     }
@@ -124,7 +168,7 @@ impl<'a> Job<'a> {
             }
             Target::Memory(bytes) => {
                 bytes.clear();
-                run_pass(&self.engine, &self.pass, &mut self.input, Sink::Stream(bytes), progress)
+                self.run_pass(Sink::Stream(bytes), progress)
             }
         };
         outcome.map_err(|error| self.name_file(error))
@@ -138,13 +182,14 @@ impl<'a> Job<'a> {
         let description = AudioDescription {
             container: self.container,
             spec: Spec { channels: 2, rate: self.input.rate(), format: self.pass.spec.output },
-            frames: self.input.frames().map(|frames| self.pass.output_frames(frames)),
+            frames: self.input.frames().map(|frames| self.output_frames(frames)),
             tags: self.input.tags(),
+            source_note: self.source_note.as_ref(),
         };
         let threads = self.engine.summary().workers;
         let mut writer =
             AudioWriter::start(destination, &description, threads).map_err(EngineError::Write)?;
-        let outcome = run_pass(&self.engine, &self.pass, &mut self.input, writer.sink(), progress)?;
+        let outcome = self.run_pass(writer.sink(), progress)?;
         writer.finish(outcome.frames).map_err(EngineError::Write)?;
         Ok(outcome)
     }
@@ -161,12 +206,17 @@ impl<'a> Job<'a> {
 
     fn report(&self, outcome: &Outcome, gain_db: f64) -> Report {
         let mut warnings = self.input.warnings();
-        let read = outcome.frames + self.pass.skip - self.pass.extra;
+        let read = outcome.frames - self.output_frames(0);
         if let Some(declared) = self.input.declared_frames().filter(|&declared| declared > read) {
             let path = self.input.path().display();
             warnings.push(format!(
                 "{path}: is cut short; processed the {read} of {declared} frames that are there"
             ));
+        }
+        let lost = self.input.tags().lost_in(self.container);
+        if !lost.is_empty() {
+            let path = self.input.path().display();
+            warnings.push(format!("{path}: not carried over: {}", lost.join(", ")));
         }
         if self.options.dither && self.pass.spec.output.is_float() {
             warnings.push("dither does nothing to float output".into());
@@ -192,15 +242,24 @@ impl<'a> Job<'a> {
         let filter = filter.with_delay(self.filter.delay()?).ok()?;
         Some(filter.with_design(self.filter.design()).with_learning_by_frame(&learner.curve()))
     }
-}
 
-fn run_pass(
-    engine: &Engine,
-    pass: &Pass,
-    input: &mut Input,
-    sink: Sink,
-    progress: &mut dyn FnMut(Progress),
-) -> Result<Outcome, EngineError> {
-    let total = input.frames().or(input.declared_frames()).map(|all| pass.output_frames(all));
-    engine.run(pass, input.source(), sink, &mut |done| progress(Progress { done, total }))
+    /// The output's length for an input of `frames`.
+    fn output_frames(&self, frames: u64) -> u64 {
+        let Neighbours { before, after, .. } = &self.neighbours;
+        let around = (before.len() + after.len()) / self.pass.spec.input.frame_bytes();
+        self.pass.output_frames(frames + around as u64)
+    }
+
+    fn run_pass(
+        &mut self,
+        sink: Sink,
+        progress: &mut dyn FnMut(Progress),
+    ) -> Result<Outcome, EngineError> {
+        let total =
+            self.input.frames().or(self.input.declared_frames()).map(|all| self.output_frames(all));
+        self.neighbours.around(self.input.source(), self.pass.spec.input, |source| {
+            self.engine
+                .run(&self.pass, source, sink, &mut |done| progress(Progress { done, total }))
+        })
+    }
 }

@@ -14,6 +14,7 @@ mod gain;
 mod job;
 mod mailbox;
 mod memory;
+mod neighbours;
 mod options;
 mod process;
 mod report;

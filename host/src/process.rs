@@ -51,15 +51,8 @@ impl<'a> Processor<'a> {
         path: impl AsRef<Path>,
     ) -> Result<Report, ProcessError> {
         let path = path.as_ref();
-        let input_path = input.path().to_owned();
         let job = Job::new(input, path, Container::of(path)?, self.filter, self.options)?;
-        let output = Output::create(path, self.options.force, &[&input_path])?;
-        let mut file = output.file();
-        let target =
-            if output.is_seekable() { Target::File(file) } else { Target::Pipe(&mut file) };
-        let report = job.run(target, &self.cancel, &mut self.progress)?;
-        output.commit()?;
-        Ok(report)
+        job.write_file(&self.cancel, &mut self.progress)
     }
 
     /// Filters `input` into any writer, in order. After an error, part may have been written.

@@ -9,12 +9,12 @@ const FRAMES: usize = 701;
 const WAVE64_TAIL: &[u8] = b"\xF3\xAC\xD3\x11\x8C\xD1\x00\xC0\x4F\x8E\xDB\x8A";
 const PCM_GUID: &[u8] = b"\x01\0\0\0\0\0\x10\0\x80\0\0\xAA\0\x38\x9B\x71";
 
-fn fixture(name: &str) -> Vec<u8> {
+pub fn fixture(name: &str) -> Vec<u8> {
     fs::read(format!("{}/tests/fixtures/formats/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap()
 }
 
 /// Numbers with their widths, little-endian.
-fn little(fields: &[(u64, usize)]) -> Vec<u8> {
+pub fn little(fields: &[(u64, usize)]) -> Vec<u8> {
     fields.iter().flat_map(|&(value, width)| value.to_le_bytes()[..width].to_vec()).collect()
 }
 
@@ -22,22 +22,22 @@ fn big(fields: &[(u64, usize)]) -> Vec<u8> {
     fields.iter().flat_map(|&(value, width)| value.to_be_bytes()[8 - width..].to_vec()).collect()
 }
 
-type Order = fn(&[(u64, usize)]) -> Vec<u8>;
+pub type Order = fn(&[(u64, usize)]) -> Vec<u8>;
 
-fn chunk(order: Order, name: &[u8], body: &[u8]) -> Vec<u8> {
+pub fn chunk(order: Order, name: &[u8], body: &[u8]) -> Vec<u8> {
     [name, &order(&[(body.len() as u64, 4)]), body, &vec![0; body.len() % 2]].concat()
 }
 
-fn riff(chunks: &[&[u8]]) -> Vec<u8> {
+pub fn riff(chunks: &[&[u8]]) -> Vec<u8> {
     chunk(little, b"RIFF", &[b"WAVE", &chunks.concat()[..]].concat())
 }
 
-fn format(order: Order, tag: u64, channels: u64, bytes: u64) -> Vec<u8> {
+pub fn format(order: Order, tag: u64, channels: u64, bytes: u64) -> Vec<u8> {
     let frame = channels * bytes;
     order(&[(tag, 2), (channels, 2), (44_100, 4), (44_100 * frame, 4), (frame, 2), (8 * bytes, 2)])
 }
 
-fn pcm(order: Order, samples: &[f64], bytes: usize) -> Vec<u8> {
+pub fn pcm(order: Order, samples: &[f64], bytes: usize) -> Vec<u8> {
     let scale = 2f64.powi(8 * bytes as i32 - 1);
     order(&samples.iter().map(|x| ((x * scale) as i64 as u64, bytes)).collect::<Vec<_>>())
 }
@@ -97,7 +97,7 @@ fn wav_forms(samples: &[f64], channels: u64) -> Vec<(&'static str, Vec<u8>)> {
     ]
 }
 
-fn apple_forms(samples: &[f64], channels: u64) -> Vec<(&'static str, Vec<u8>)> {
+pub fn apple_forms(samples: &[f64], channels: u64) -> Vec<(&'static str, Vec<u8>)> {
     let aiff = |kind: &[u8], codec: &[u8], order, bytes: u64| {
         let frames = samples.len() as u64 / channels;
         let common = big(&[(channels, 2), (frames, 4), (8 * bytes, 2), (0x400E_AC44, 4), (0, 6)]);
@@ -131,7 +131,7 @@ fn apple_forms(samples: &[f64], channels: u64) -> Vec<(&'static str, Vec<u8>)> {
 }
 
 /// Gives the samples that xtc reads in `bytes`, and what it said.
-fn decode(bytes: &[u8], piped: bool, options: &str) -> (Frames, String) {
+pub fn decode(bytes: &[u8], piped: bool, options: &str) -> (Frames, String) {
     let folder = Folder::new();
     folder.write("in.txt", bytes);
     folder.write_wav("unit.wav", &[[1.0, 0.0, 0.0, 1.0]], 0);
@@ -148,7 +148,7 @@ fn decode(bytes: &[u8], piped: bool, options: &str) -> (Frames, String) {
     (folder.read_wav("out.wav"), said)
 }
 
-fn expect(name: &str, bytes: &[u8], options: &str, expected: &[[f64; 2]], tolerance: f64) {
+pub fn expect(name: &str, bytes: &[u8], options: &str, expected: &[[f64; 2]], tolerance: f64) {
     for piped in [false, true] {
         println!("{name}, piped: {piped}");
         let (frames, said) = decode(bytes, piped, options);
@@ -157,7 +157,7 @@ fn expect(name: &str, bytes: &[u8], options: &str, expected: &[[f64; 2]], tolera
     }
 }
 
-fn sweep() -> Frames {
+pub fn sweep() -> Frames {
     let folder = Folder::new();
     folder.write("sweep.wav", fixture("sweep.wav"));
     folder.read_wav("sweep.wav")

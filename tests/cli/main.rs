@@ -1,16 +1,21 @@
 //! Tests that run the real command, with `hound` as the independent WAV reader and writer.
 
 mod adaptive;
+mod albums;
 mod analyze;
 mod bench;
 mod decoding;
 mod design;
 mod encoding;
 mod export;
+#[cfg(unix)]
+mod ffmpeg;
+mod flac_input;
 mod folders;
 mod heads;
 mod manual;
 mod methods;
+mod mirror;
 mod poses;
 mod process;
 mod reference;
@@ -19,5 +24,7 @@ mod render;
 mod signals;
 mod spe;
 mod support;
+mod tags;
 mod tracking;
 mod verify;
+mod wrong_headers;

@@ -97,7 +97,8 @@ impl Folder {
 
     pub fn read_wav<const CHANNELS: usize>(&self, name: &str) -> Vec<[f64; CHANNELS]> {
         let bytes = self.read(name);
-        let samples: Vec<f64> = if bytes[20] == 3 && bytes[34] == 64 {
+        let format = bytes.windows(4).position(|name| name == b"fmt ").unwrap() + 8;
+        let samples: Vec<f64> = if bytes[format] == 3 && bytes[format + 14] == 64 {
             // hound reads no doubles.
             let data = bytes.windows(4).position(|name| name == b"data").unwrap() + 8;
             bytes[data..].as_chunks().0.iter().map(|word| f64::from_le_bytes(*word)).collect()

@@ -20,6 +20,8 @@ pub struct RandomAccess {
     pub codec: String,
     /// What went wrong in decoding.
     pub warnings: Vec<String>,
+    /// The length that the header promises, unless the data belies it.
+    pub declared_frames: Option<u64>,
 }
 
 #[doc(hidden)]
@@ -31,18 +33,20 @@ impl Input {
             let frames = io::copy(reader, &mut file)? / self.spec.frame_bytes() as u64;
             io::Result::Ok((Box::new(file) as Box<dyn ReadAt>, frames))
         };
-        let (mut codec, mut warnings) = ("WAV".to_owned(), Vec::new());
+        let (mut codec, mut warnings) = ("WAV".to_owned(), self.warnings);
+        let mut declared_frames = self.declared_frames;
         let (storage, frames) = match self.samples {
             Samples::Stored(stored, frames) => (Box::new(stored.with_own_channels()) as _, frames),
             Samples::Stream(stream) => spool(&mut stream.with_own_channels())?,
             Samples::Decoded(mut stream, _) => {
                 let spooled = spool(&mut stream.inner)?;
-                codec = stream.inner.name();
+                codec = stream.inner.codec.name.clone();
                 warnings.extend(stream.inner.warnings());
+                declared_frames = stream.inner.declared_frames();
                 spooled
             }
         };
-        Ok(RandomAccess { storage, frames, codec, warnings })
+        Ok(RandomAccess { storage, frames, codec, warnings, declared_frames })
     }
 
     /// Stereo floats with no header, made from `name`, whose samples had the `origin` format.
@@ -60,7 +64,8 @@ impl Input {
     /// Floats as for [`Input::of_floats`] that stand in for this input, and take over its tags.
     pub fn replaced_by(self, file: File) -> Result<Self, FileError> {
         let floats = Self::of_floats(&self.path, file, self.rate(), self.natural_format())?;
-        Ok(Self { tags: self.tags, declared_frames: self.declared_frames, ..floats })
+        let declared_frames = self.declared_frames();
+        Ok(Self { tags: self.tags, declared_frames, ..floats })
     }
 
     /// As [`Input::for_each_piece`], but a sample that is not a finite number is an error.

@@ -1,28 +1,26 @@
 //! The one way to open audio: a file or a stream in any format, ready to feed the engine.
 
-mod codec;
-mod decoded;
 mod frames;
-mod gapless;
 mod open;
 mod pcm;
 mod raw;
-mod size_repair;
+mod spool;
 
 pub use frames::RandomAccess;
-pub use open::{has_audio_signature, looks_like_audio};
 pub use raw::RawPcm;
 
-use crate::tags::{self, Tags};
-use crate::wav::{Header, Spec};
+use crate::decode::{Decoded, Encoded};
+use crate::lookahead::ByteStream;
+use crate::tags::Tags;
+use crate::wav::Spec;
 use crate::{FileError, Problem, ReadAt, Source};
-use decoded::Decoded;
-use open::{FileOrPipe, Opened, Pipe};
+use open::{FileOrPipe, ReplayPipe};
 use pcm::{PcmLayout, StereoReader, Stored};
 use std::fmt;
 use std::fs::File;
-use std::io::{self, Cursor, Read};
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use xtc_shared::SampleFormat;
 use xtc_shared::limits::RATES;
 
@@ -35,18 +33,22 @@ pub struct Input {
     spec: Spec,
     samples: Samples,
     declared_frames: Option<u64>,
-    tags: Tags,
+    tags: Arc<Tags>,
     channel_mask: u32,
-    /// The format of what these samples were computed from.
+    /// The samples that an output should have, where these were decoded or computed.
     original_format: Option<SampleFormat>,
+    /// What was wrong with the file, apart from what a running decoder finds.
+    warnings: Vec<String>,
+    /// Whether the file states a length that is certain, as only PCM in WAV does.
+    is_length_certain: bool,
 }
 
 enum Samples {
     /// With the number of frames.
     Stored(Stored, u64),
-    Stream(StereoReader<Pipe>),
+    Stream(StereoReader<ByteStream>),
     /// With the file, if there is one to decode again.
-    Decoded(StereoReader<Box<Decoded>>, Option<File>),
+    Decoded(StereoReader<Box<Decoded>>, Option<Box<Encoded>>),
 }
 
 impl Input {
@@ -54,7 +56,8 @@ impl Input {
     ///
     /// # Errors
     /// The file cannot be read, is damaged or in an unknown format, has more than two channels,
-    /// or has a rate outside 8 to 768 kHz.
+    /// or has a rate outside 8 to 768 kHz. Some formats need `ffmpeg` on the `PATH`; without it
+    /// they are [`Problem::Unsupported`].
     pub fn open(path: impl AsRef<Path>) -> Result<Self, FileError> {
         let path = path.as_ref();
         let open = || Self::read_header(path, FileOrPipe::open(path)?)?.check_for_filtering();
@@ -77,7 +80,7 @@ impl Input {
     /// As for [`Input::open`]. The error's path is `input`.
     pub fn from_reader(reader: impl Read + Send + 'static) -> Result<Self, FileError> {
         let path = Path::new(UNNAMED);
-        let input = Self::read_header(path, FileOrPipe::from_reader(reader));
+        let input = Self::read_header(path, FileOrPipe::Pipe(Box::new(reader)));
         input.and_then(Self::check_for_filtering).map_err(FileError::about(path))
     }
 
@@ -90,7 +93,7 @@ impl Input {
         raw: RawPcm,
     ) -> Result<Self, FileError> {
         let path = Path::new(UNNAMED);
-        let input = Self::headerless(path, FileOrPipe::from_reader(reader), raw.0);
+        let input = Self::headerless(path, FileOrPipe::Pipe(Box::new(reader)), raw.0);
         input.and_then(Self::check_for_filtering).map_err(FileError::about(path))
     }
 
@@ -117,46 +120,9 @@ impl Input {
     /// The length, where it is certain before reading.
     pub fn frames(&self) -> Option<u64> {
         match self.samples {
-            Samples::Stored(_, frames) => Some(frames),
+            Samples::Stored(_, frames) if self.is_length_certain => Some(frames),
             _ => None,
         }
-    }
-
-    fn read_header(path: &Path, handle: FileOrPipe) -> Result<Self, Problem> {
-        Ok(match handle {
-            FileOrPipe::File(file) => match Opened::file(&file)? {
-                Opened::Wav(header, frames) => {
-                    let stored = Stored::new(file, header.data_offset, PcmLayout::of_wav(&header));
-                    Self::wav(path, &header, Samples::Stored(stored, frames))
-                }
-                Opened::Decoded(decoded) => Self::decoded(path, decoded, Some(file)),
-            },
-            FileOrPipe::Pipe(pipe) => match Opened::pipe(pipe)? {
-                Opened::Wav(header, pipe) => {
-                    let frame_bytes = header.spec.frame_bytes() as u64;
-                    let size = header.declared_frames.map_or(u64::MAX, |all| all * frame_bytes);
-                    let data: Pipe = Box::new(pipe.take(size));
-                    let samples = StereoReader::new(data, PcmLayout::of_wav(&header));
-                    Self::wav(path, &header, Samples::Stream(samples))
-                }
-                Opened::Decoded(decoded) => Self::decoded(path, decoded, None),
-            },
-        })
-    }
-
-    fn wav(path: &Path, header: &Header, samples: Samples) -> Self {
-        Self {
-            tags: tags::read::of_wav(&header.metadata),
-            channel_mask: header.channel_mask,
-            ..Self::untagged(path, header.spec, samples, header.declared_frames)
-        }
-    }
-
-    fn decoded(path: &Path, mut decoded: Box<Decoded>, file: Option<File>) -> Self {
-        let Decoded { spec, declared_frames, channel_mask, .. } = *decoded;
-        let tags = std::mem::take(&mut decoded.tags);
-        let samples = Samples::Decoded(StereoReader::new(decoded, PcmLayout::of(spec)), file);
-        Self { tags, channel_mask, ..Self::untagged(path, spec, samples, declared_frames) }
     }
 
     fn headerless(path: &Path, handle: FileOrPipe, spec: Spec) -> Result<Self, Problem> {
@@ -168,16 +134,19 @@ impl Input {
         let (samples, declared_frames) = match handle {
             FileOrPipe::File(file) => {
                 let size = file.metadata()?.len();
-                let stored = Stored::new(file, 0, layout);
+                let stored = Stored::new(file, layout);
                 (Samples::Stored(stored, size / frame_bytes), Some(size.div_ceil(frame_bytes)))
             }
-            FileOrPipe::Pipe(pipe) => (Samples::Stream(StereoReader::new(pipe, layout)), None),
+            FileOrPipe::Pipe(pipe) => {
+                let pipe: ByteStream = Box::new(ReplayPipe::new(pipe, false));
+                (Samples::Stream(StereoReader::new(pipe, layout)), None)
+            }
         };
         Ok(Self::untagged(path, spec, samples, declared_frames))
     }
 
     fn stored(path: &Path, spec: Spec, storage: impl ReadAt + Send + 'static, size: u64) -> Self {
-        let stored = Stored::new(storage, 0, PcmLayout::of(spec));
+        let stored = Stored::new(storage, PcmLayout::of(spec));
         let samples = Samples::Stored(stored, size / spec.frame_bytes() as u64);
         Self::untagged(path, spec, samples, None)
     }
@@ -188,9 +157,11 @@ impl Input {
             spec,
             samples,
             declared_frames,
-            tags: Tags::default(),
+            tags: Arc::default(),
             channel_mask: 0,
             original_format: None,
+            warnings: Vec::new(),
+            is_length_certain: true,
         }
     }
 
@@ -237,20 +208,9 @@ impl Input {
         Self::stored(Path::new(UNNAMED), Spec { channels: 2, rate, format }, bytes, size)
     }
 
-    /// Runs the parsers that are our own over `bytes`, for a fuzzer.
-    pub fn fuzz_headers(bytes: &[u8]) {
-        has_audio_signature(bytes);
-        gapless::edit_list(&mut Cursor::new(bytes), 1, 44_100);
-        size_repair::SizeRepair::find(&mut Cursor::new(bytes), bytes.len() as u64);
-        codec::alac_config(bytes);
-        let text = String::from_utf8_lossy(bytes);
-        gapless::itunes(&text);
-        text.parse::<RawPcm>().ok();
-    }
-
     /// The length that the header promises.
     pub fn declared_frames(&self) -> Option<u64> {
-        self.declared_frames
+        self.decoder().map_or(self.declared_frames, Decoded::declared_frames)
     }
 
     /// Which loudspeakers the channels feed, as in WAV; 0 if the file does not say.
@@ -264,13 +224,13 @@ impl Input {
 
     /// The samples that an output should have unless told otherwise.
     pub fn natural_format(&self) -> SampleFormat {
-        let is_lossy = self.decoder().is_some_and(Decoded::is_lossy);
-        self.original_format.unwrap_or(if is_lossy { SampleFormat::S16 } else { self.format() })
+        self.original_format.unwrap_or(self.format())
     }
 
     /// What went wrong in the last pass without stopping it, after the file's name.
     pub fn warnings(&self) -> Vec<String> {
         let warnings = self.decoder().into_iter().flat_map(Decoded::warnings);
+        let warnings = warnings.chain(self.warnings.iter().cloned());
         warnings.map(|text| format!("{}: {text}", self.path.display())).collect()
     }
 
@@ -284,7 +244,7 @@ impl Input {
         match &mut self.samples {
             Samples::Stored(..) => {}
             Samples::Decoded(samples, Some(file)) => {
-                let decoded = Decoded::file(file).map_err(FileError::about(&self.path))?;
+                let decoded = file.decode_again().map_err(FileError::about(&self.path))?;
                 *samples = StereoReader::new(Box::new(decoded), PcmLayout::of(self.spec));
             }
             _ => return Err(Problem::Io(io::ErrorKind::NotSeekable.into()).at(&self.path)),

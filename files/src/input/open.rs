@@ -1,34 +1,32 @@
-//! Tells what a file or pipe holds from its first bytes, and hands it to the right reader.
+//! Opens a file or a pipe with the right reader.
 
-use super::decoded::Decoded;
-use crate::wav::{Header, is_wav};
-use crate::{Problem, is_standard_stream};
+use super::pcm::{Extents, PcmLayout, StereoReader, Stored};
+use super::{Input, Samples};
+use crate::Problem;
+use crate::decode::ffmpeg::Location;
+use crate::decode::{Decoded, Encoded, Format, open_wav_codec};
+use crate::file_slice::FileSlice;
+use crate::lookahead::{ByteStream, Lookahead};
+use crate::tags::{TagBlock, Tags};
+use crate::wav::{self, Chunks, Contents, Header, PcmStream};
 use std::fs::File;
-use std::io::{self, BufReader, Cursor, Read, Seek};
+use std::io::{self, Read, Write};
 use std::path::Path;
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-/// How much of a piped WAV header is kept in case its samples need a decoder.
-const REPLAYED_BYTES: usize = 1 << 20;
-
-/// Those that we cannot read are here too, so that no song is passed over in silence.
-const EXTENSIONS: &str = "aac aif aifc aiff alac ape bwf caf dff dsf flac m4a m4b mka mp2 mp3 mpc \
-                          oga ogg opus rf64 w64 wav wave wma wv";
-
-pub(super) type Pipe = Box<dyn Read + Send + Sync>;
+/// How much of a pipe is kept, in case the first reader that is tried gives up.
+const MAX_REPLAYED_BYTES: usize = 48 << 20;
+/// Enough of a pipe's samples to tell DTS from PCM, and too few to delay a live source.
+const BITSTREAM_PEEK_BYTES: usize = 64;
 
 pub(super) enum FileOrPipe {
     File(File),
-    Pipe(Pipe),
+    Pipe(Box<dyn Read + Send>),
 }
 
 impl FileOrPipe {
-    pub fn from_reader(reader: impl Read + Send + 'static) -> Self {
-        Self::Pipe(Box::new(SyncReader(Mutex::new(reader))))
-    }
-
     pub fn open(path: &Path) -> io::Result<Self> {
-        if is_standard_stream(path) {
+        if crate::is_standard_stream(path) {
             return Ok(Self::Pipe(Box::new(io::stdin())));
         }
         let file = File::open(path)?;
@@ -36,131 +34,145 @@ impl FileOrPipe {
     }
 }
 
-/// The decoders demand `Sync`, although they read from one thread.
-struct SyncReader<R>(Mutex<R>);
+/// A pipe that keeps its first bytes, so that they can be read again.
+#[derive(Clone)]
+pub(super) struct ReplayPipe(Arc<Mutex<ReplayState>>);
 
-impl<R: Read> Read for SyncReader<R> {
+struct ReplayState {
+    pipe: Box<dyn Read + Send>,
+    /// All that has been read, until it is no longer needed or is too much.
+    seen: Option<Vec<u8>>,
+}
+
+impl ReplayPipe {
+    pub fn new(pipe: Box<dyn Read + Send>, keeps_start: bool) -> Self {
+        Self(Arc::new(Mutex::new(ReplayState { pipe, seen: keeps_start.then(Vec::new) })))
+    }
+
+    fn state(&self) -> MutexGuard<'_, ReplayState> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Copies the whole pipe to a temporary file. `None` if its start has not been kept.
+    fn spool(&self) -> io::Result<Option<(File, Location)>> {
+        let mut state = self.state();
+        let Some(seen) = state.seen.take() else { return Ok(None) };
+        let (mut file, location) = Location::temporary()?;
+        file.write_all(&seen)?;
+        io::copy(&mut state.pipe, &mut file)?;
+        Ok(Some((file, location)))
+    }
+}
+
+impl Read for ReplayPipe {
     fn read(&mut self, bytes: &mut [u8]) -> io::Result<usize> {
-        self.0.get_mut().unwrap_or_else(PoisonError::into_inner).read(bytes)
-    }
-}
-
-/// Audio with any number of channels.
-pub(super) enum Opened<Rest> {
-    /// PCM in WAV, with how many frames a file holds or with the rest of a pipe.
-    Wav(Header, Rest),
-    Decoded(Box<Decoded>),
-}
-
-impl<Rest> Opened<Rest> {
-    /// Tries a decoder on what is not PCM in WAV, which `refusal` says if it is WAV at all.
-    fn decoded(
-        refusal: Option<Problem>,
-        decode: impl FnOnce() -> Result<Decoded, Problem>,
-    ) -> Result<Self, Problem> {
-        match refusal {
-            None | Some(Problem::Unsupported(_)) => match decode() {
-                Ok(decoded) => Ok(Self::Decoded(Box::new(decoded))),
-                Err(problem) => Err(refusal.unwrap_or(problem)),
-            },
-            Some(problem) => Err(problem),
-        }
-    }
-}
-
-impl Opened<u64> {
-    pub fn file(mut file: &File) -> Result<Self, Problem> {
-        file.rewind()?;
-        let start = signature(&mut file)?;
-        match is_wav(&start).then(|| Header::from_file(&mut BufReader::new(file))).transpose() {
-            Ok(Some((header, frames))) => Ok(Self::Wav(header, frames)),
-            other => {
-                Self::decoded(other.err(), || name_unknown_format(&start, Decoded::file(file)))
-            }
-        }
-    }
-}
-
-impl Opened<Pipe> {
-    pub(super) fn pipe(mut pipe: Pipe) -> Result<Self, Problem> {
-        let start = signature(&mut pipe)?;
-        let pipe = Box::new(Cursor::new(start.clone()).chain(pipe));
-        let mut replay = ReplayReader { pipe, seen: Vec::new() };
-        match is_wav(&start).then(|| Header::from_stream(&mut replay)).transpose() {
-            Ok(Some(header)) => Ok(Self::Wav(header, replay.pipe)),
-            Err(problem) if replay.seen.len() > REPLAYED_BYTES => Err(problem),
-            other => Self::decoded(other.err(), || {
-                let mut whole = Cursor::new(replay.seen).chain(replay.pipe);
-                let needs_seeking = [(4, b"ftyp"), (0, b"caff"), (0, b"FORM")];
-                if !needs_seeking.iter().any(|&(at, name)| start.get(at..at + 4) == Some(name)) {
-                    return name_unknown_format(&start, Decoded::pipe(whole));
-                }
-                // These may keep their index after the samples, or need their sizes mended.
-                let mut copy = tempfile::tempfile()?;
-                io::copy(&mut whole, &mut copy)?;
-                name_unknown_format(&start, Decoded::file(&copy))
-            }),
-        }
-    }
-}
-
-/// Keeps the first bytes that pass through, so that another parser can be given them again.
-struct ReplayReader {
-    pipe: Pipe,
-    seen: Vec<u8>,
-}
-
-impl Read for ReplayReader {
-    fn read(&mut self, bytes: &mut [u8]) -> io::Result<usize> {
-        let count = self.pipe.read(bytes)?;
-        if self.seen.len() <= REPLAYED_BYTES {
-            self.seen.extend(&bytes[..count]);
+        let mut state = self.state();
+        let count = state.pipe.read(bytes)?;
+        state.seen.take_if(|seen| seen.len() > MAX_REPLAYED_BYTES);
+        if let Some(seen) = &mut state.seen {
+            seen.extend_from_slice(&bytes[..count]);
         }
         Ok(count)
     }
 }
 
-fn signature(stream: &mut impl Read) -> Result<Vec<u8>, Problem> {
-    let mut start = Vec::new();
-    match stream.take(12).read_to_end(&mut start)? {
-        0 => Err(Problem::Malformed("is empty; an audio file is needed".into())),
-        _ => Ok(start),
-    }
-}
-
-/// The decoder searches for MPEG frames in anything, so what it says of other files misleads.
-fn name_unknown_format(
-    start: &[u8],
-    decoded: Result<Decoded, Problem>,
-) -> Result<Decoded, Problem> {
-    decoded.map_err(|problem| match problem {
-        Problem::Io(_) => problem,
-        _ if has_audio_signature(start) => problem,
-        _ => Problem::Unsupported(
-            "is not WAV, AIFF, CAF, FLAC, ALAC, MP3, Ogg Vorbis or AAC; convert it to one".into(),
-        ),
-    })
-}
-
-/// Whether a file that starts with these bytes is of a format that we read.
-pub fn has_audio_signature(start: &[u8]) -> bool {
-    let Some(start) = start.first_chunk::<12>() else { return false };
-    match (&start[..4], &start[4..8], &start[8..]) {
-        (b"fLaC" | b"OggS" | b"caff" | [b'I', b'D', b'3', 2..=4], _, _) => true,
-        (b"FORM", _, b"AIFF" | b"AIFC") => true,
-        (_, b"ftyp", b"M4A " | b"M4B " | b"mp41" | b"mp42" | b"dash" | [b'i', b's', b'o', _]) => {
-            true
+impl Input {
+    pub(super) fn read_header(path: &Path, handle: FileOrPipe) -> Result<Self, Problem> {
+        match handle {
+            FileOrPipe::File(file) => {
+                let location = Location::of(path, &file).ok();
+                Self::of_file(path, file, location)
+            }
+            FileOrPipe::Pipe(pipe) => {
+                let pipe = ReplayPipe::new(pipe, true);
+                match Self::of_pipe(path, Lookahead::new(pipe.clone())) {
+                    // The format needs seeking, or ffmpeg.
+                    Err(problem @ Problem::Unsupported(_)) => {
+                        let (file, location) = pipe.spool()?.ok_or(problem)?;
+                        Self::of_file(path, file, Some(location))
+                    }
+                    opened => {
+                        pipe.state().seen = None;
+                        opened
+                    }
+                }
+            }
         }
-        // MPEG layers II and III, and ADTS. Layer I looks like the start of UTF-16 text.
-        ([0xFF, 0xE2..=0xE5 | 0xF0..=0xF5 | 0xF8..=0xFD, ..], _, _) => true,
-        _ => is_wav(start),
     }
-}
 
-/// Whether a file in a folder is audio, or is named as if it should be.
-pub fn looks_like_audio(path: &Path) -> bool {
-    let extension = path.extension().unwrap_or_default();
-    let start = || signature(&mut File::open(path)?);
-    EXTENSIONS.split(' ').any(|known| extension.eq_ignore_ascii_case(known))
-        || start().is_ok_and(|start| has_audio_signature(&start))
+    fn of_file(path: &Path, file: File, location: Option<Location>) -> Result<Self, Problem> {
+        let mut encoded = Encoded::inspect(FileSlice::whole(file)?, location)?;
+        let contents = match encoded.format {
+            Format::Wav => wav::locate(&encoded.body)?,
+            _ => Contents::Coded,
+        };
+        let decoded = match contents {
+            Contents::Coded => encoded.decode()?,
+            Contents::Bitstream => encoded.decode_bitstream()?,
+            Contents::Pcm(pcm) => {
+                let extents = Extents::new(encoded.body, pcm.extents);
+                let frames = extents.len() / pcm.header.spec.frame_bytes() as u64;
+                let stored = Stored::new(extents, PcmLayout::of_wav(&pcm.header));
+                let input =
+                    Self::of_wav(path, &pcm.header, Samples::Stored(stored, frames), encoded.tags);
+                return Ok(Self { warnings: Vec::from_iter(pcm.warning), ..input });
+            }
+        };
+        let tags = Tags::parse(&encoded.tags);
+        Ok(Self::of_decoded(path, decoded, tags, Some(Box::new(encoded))))
+    }
+
+    fn of_pipe(path: &Path, mut stream: Lookahead) -> Result<Self, Problem> {
+        let (format, mut tags) = Encoded::read_start(&mut stream)?;
+        let needs_file = || {
+            Problem::Unsupported(format!("is {} that cannot be read from a pipe", format.name()))
+        };
+        if format == Format::Unknown {
+            // It might be endless, so it is not copied for ffmpeg to try.
+            return Err(Problem::Malformed(crate::decode::UNKNOWN_FORMAT.into()));
+        } else if format != Format::Wav {
+            let decoded =
+                Encoded::decode_stream(format, stream, &mut tags).ok_or_else(needs_file)??;
+            return Ok(Self::of_decoded(path, decoded, Tags::parse(&tags), None));
+        }
+        let chunks = Chunks::of_stream(&mut stream)?;
+        let header = match chunks.header() {
+            Err(Problem::Unsupported(_)) => {
+                let size = chunks.data()?.1.unwrap_or(u64::MAX);
+                let decoded = open_wav_codec(&chunks, stream.take(size))?;
+                tags.extend(TagBlock::of_wav(&chunks.metadata));
+                return Ok(Self::of_decoded(path, decoded, Tags::parse(&tags), None));
+            }
+            header => header?,
+        };
+        if wav::is_bitstream(&header, stream.peek(BITSTREAM_PEEK_BYTES)?) {
+            return Err(needs_file());
+        }
+        let samples: ByteStream = Box::new(PcmStream::new(stream, header.clone()));
+        let samples = Samples::Stream(StereoReader::new(samples, PcmLayout::of_wav(&header)));
+        Ok(Self::of_wav(path, &header, samples, tags))
+    }
+
+    fn of_wav(path: &Path, header: &Header, samples: Samples, mut tags: Vec<TagBlock>) -> Self {
+        tags.extend(TagBlock::of_wav(&header.metadata));
+        Self {
+            tags: Tags::parse(&tags).into(),
+            channel_mask: header.channel_mask,
+            ..Self::untagged(path, header.spec, samples, header.declared_frames)
+        }
+    }
+
+    fn of_decoded(path: &Path, decoded: Decoded, tags: Tags, file: Option<Box<Encoded>>) -> Self {
+        let spec = decoded.spec();
+        let (channel_mask, original_format) =
+            (decoded.codec.channel_mask, decoded.codec.output_format);
+        let samples =
+            Samples::Decoded(StereoReader::new(Box::new(decoded), PcmLayout::of(spec)), file);
+        Self {
+            tags: tags.into(),
+            channel_mask,
+            original_format,
+            ..Self::untagged(path, spec, samples, None)
+        }
+    }
 }

@@ -1,10 +1,13 @@
 //! Makes mono and big-endian samples into the little-endian stereo that the engine takes.
 
 use crate::ReadAt;
+use crate::file_slice::FileSlice;
 use crate::transfer::read_fully;
 use crate::wav::{Header, Spec};
 use std::collections::VecDeque;
 use std::io::{self, Read};
+use std::ops::Range;
+use std::sync::Arc;
 
 #[derive(Clone, Copy)]
 pub(super) struct PcmLayout {
@@ -54,17 +57,39 @@ impl PcmLayout {
     }
 }
 
+/// Stretches of a file, read as if nothing lay between them.
+pub(super) struct Extents {
+    file: FileSlice,
+    ranges: Vec<Range<u64>>,
+}
+
+impl Extents {
+    pub fn new(file: FileSlice, ranges: Vec<Range<u64>>) -> Self {
+        Self { file, ranges }
+    }
+
+    pub fn len(&self) -> u64 {
+        self.ranges.iter().map(|range| range.end - range.start).sum()
+    }
+}
+
+impl ReadAt for Extents {
+    fn read_at(&self, offset: u64, bytes: &mut [u8]) -> io::Result<()> {
+        let parts = self.ranges.iter().map(|range| (&self.file as &dyn ReadAt, range.clone()));
+        crate::read_across(parts, offset, bytes)
+    }
+}
+
 /// Uncompressed samples that lie in a file or in memory.
+#[derive(Clone)]
 pub(super) struct Stored {
-    storage: Box<dyn ReadAt + Send>,
-    /// Where the first sample lies.
-    offset: u64,
+    storage: Arc<dyn ReadAt + Send>,
     layout: PcmLayout,
 }
 
 impl Stored {
-    pub fn new(storage: impl ReadAt + Send + 'static, offset: u64, layout: PcmLayout) -> Self {
-        Self { storage: Box::new(storage), offset, layout }
+    pub fn new(storage: impl ReadAt + Send + 'static, layout: PcmLayout) -> Self {
+        Self { storage: Arc::new(storage), layout }
     }
 
     /// Leaves mono as it is stored.
@@ -77,7 +102,7 @@ impl ReadAt for Stored {
     fn read_at(&self, offset: u64, bytes: &mut [u8]) -> io::Result<()> {
         let copies = self.layout.copies;
         let stored = bytes.len() / copies;
-        self.storage.read_at(self.offset + offset / copies as u64, &mut bytes[..stored])?;
+        self.storage.read_at(offset / copies as u64, &mut bytes[..stored])?;
         self.layout.adapt(bytes);
         Ok(())
     }

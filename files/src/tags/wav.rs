@@ -1,9 +1,13 @@
 //! Tags as WAV holds them: the common ones in LIST/INFO, and all of them in an ID3 tag.
+//!
+//! Lofty maps the names. The `id3` crate writes the frames, because lofty's order of them changes
+//! from run to run.
 
 use crate::tags::Tags;
 use crate::wav::Metadata;
-use id3::frame::{Comment, ExtendedText, Lyrics, Picture, PictureType};
+use id3::frame::{Comment, ExtendedText, Lyrics, Picture, PictureType, UniqueFileIdentifier};
 use id3::{Tag, TagLike, Version};
+use lofty::tag::{ItemKey, TagType};
 use std::collections::BTreeMap;
 use std::io;
 
@@ -18,30 +22,16 @@ const INFO_NAMES: [(&str, &[u8; 4]); 8] = [
     ("TRACKNUMBER", b"ITRK"),
 ];
 
-const ID3_NAMES: [(&str, &str); 23] = [
-    ("TITLE", "TIT2"),
-    ("SUBTITLE", "TIT3"),
-    ("GROUPING", "TIT1"),
-    ("ARTIST", "TPE1"),
-    ("ALBUMARTIST", "TPE2"),
-    ("CONDUCTOR", "TPE3"),
-    ("REMIXER", "TPE4"),
-    ("ALBUM", "TALB"),
-    ("DATE", "TDRC"),
-    ("ORIGINALDATE", "TDOR"),
-    ("GENRE", "TCON"),
-    ("COMPOSER", "TCOM"),
-    ("LYRICIST", "TEXT"),
-    ("COPYRIGHT", "TCOP"),
-    ("LABEL", "TPUB"),
-    ("ISRC", "TSRC"),
-    ("BPM", "TBPM"),
-    ("COMPILATION", "TCMP"),
-    ("TITLESORT", "TSOT"),
-    ("ARTISTSORT", "TSOP"),
-    ("ALBUMSORT", "TSOA"),
-    ("TRACKNUMBER", "TRCK"),
-    ("DISCNUMBER", "TPOS"),
+/// How an ID3 frame says that its text is UTF-8.
+const UTF8: u8 = 3;
+const MUSICBRAINZ: &str = "http://musicbrainz.org";
+/// The roles that ID3 lists in one frame, by their name there.
+const ROLES: [(&str, &str); 5] = [
+    ("PRODUCER", "producer"),
+    ("ARRANGER", "arranger"),
+    ("ENGINEER", "engineer"),
+    ("DJMIXER", "DJ-mix"),
+    ("MIXER", "mix"),
 ];
 
 /// ID3 keeps these pairs in one frame, as in `3/12`.
@@ -50,7 +40,7 @@ const TOTALS: [(&str, &str); 2] = [("TRACKNUMBER", "TRACKTOTAL"), ("DISCNUMBER",
 type Values<'a> = BTreeMap<&'a str, Vec<String>>;
 
 pub(crate) fn metadata(tags: &Tags) -> io::Result<Metadata> {
-    if *tags == Tags::default() {
+    if tags.is_empty() {
         return Ok(Metadata::default());
     }
     let mut values = Values::new();
@@ -87,16 +77,47 @@ fn text_frames(mut values: Values) -> Tag {
         }
     }
     let mut tag = Tag::new();
+    let mut credits = Vec::new();
     for (name, all) in values {
         let (lang, description, text) = ("XXX".into(), String::new(), all.join("\n"));
-        match (name, ID3_NAMES.iter().find(|(known, _)| *known == name)) {
-            (_, Some((_, id))) => tag.set_text_values(id, all),
-            ("COMMENT", _) => drop(tag.add_frame(Comment { lang, description, text })),
-            ("LYRICS", _) => drop(tag.add_frame(Lyrics { lang, description, text })),
-            _ => {
-                tag.add_frame(ExtendedText { description: name.into(), value: all.join("\0") });
+        let role = ROLES.iter().find(|(known, _)| *known == name);
+        match (name, role, id3_name(name)) {
+            ("COMMENT", ..) => _ = tag.add_frame(Comment { lang, description, text }),
+            ("LYRICS", ..) => _ = tag.add_frame(Lyrics { lang, description, text }),
+            (_, Some((_, role)), _) => {
+                credits.extend(all.iter().map(|person| format!("{role}\0{person}")))
+            }
+            (_, _, Some("UFID")) => {
+                let owner_identifier = MUSICBRAINZ.into();
+                tag.add_frame(UniqueFileIdentifier { owner_identifier, identifier: text.into() });
+            }
+            (_, _, Some(id)) if id.len() == 4 && id.starts_with('T') => {
+                tag.set_text_values(id, all)
+            }
+            (_, _, mapped) => {
+                let description = mapped.filter(|it| it.len() > 4).unwrap_or(name).into();
+                tag.add_frame(ExtendedText { description, value: all.join("\0") });
             }
         }
     }
+    if !credits.is_empty() {
+        let body = [&[UTF8], credits.join("\0").as_bytes()].concat();
+        let content = id3::frame::Unknown { data: body, version: Version::Id3v24 };
+        tag.add_frame(id3::Frame::with_content("TIPL", id3::Content::Unknown(content)));
+    }
     tag
+}
+
+/// The frame, or the description of a user's text, that a Vorbis comment name has in ID3.
+fn id3_name(name: &str) -> Option<&'static str> {
+    let key = ItemKey::from_key(TagType::VorbisComments, name)?;
+    // Two names that shared a frame would overwrite each other, so only the usual one gets it.
+    let shares_a_frame = matches!(
+        key,
+        ItemKey::TrackTotal | ItemKey::DiscTotal | ItemKey::Publisher | ItemKey::Writer
+    );
+    if shares_a_frame || key.map_key(TagType::VorbisComments) != Some(name) {
+        return None;
+    }
+    if key == ItemKey::Bpm { ItemKey::IntegerBpm } else { key }.map_key(TagType::Id3v2)
 }

@@ -3,11 +3,19 @@
 //! This is our own because the engine needs the samples' place in the file rather than a
 //! decoder, and no crate reads pipes, RF64 and unwritten sizes alike.
 
+mod locate;
 mod read;
+mod stream;
 mod write;
 
+pub(crate) use locate::{
+    Contents, changes_format, data_range, is_bitstream, locate, start_of_trailing_chunks,
+};
+pub(crate) use read::{Chunks, is_chunk_name};
 pub use read::{Header, is_wav};
+pub(crate) use stream::PcmStream;
 pub use write::HeaderWriter;
+pub(crate) use write::g711_header;
 
 use xtc_shared::SampleFormat;
 

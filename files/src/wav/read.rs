@@ -2,11 +2,9 @@
 
 use super::{EXTENSIBLE, FLOAT, Metadata, PCM, Spec};
 use crate::Problem;
+use crate::tags::MAX_TAG_BYTES;
 use std::io::{self, Read, Seek, SeekFrom};
 use xtc_shared::SampleFormat;
-
-/// Larger tag chunks are passed over, so that no header can make us hold a whole file.
-const MAX_TAG_BYTES: u64 = 32 << 20;
 
 /// Whether a file that starts with these bytes is of the WAV family.
 pub fn is_wav(start: &[u8]) -> bool {
@@ -33,30 +31,13 @@ pub struct Header {
 impl Header {
     /// Reads up to the first sample. Tags after the samples are not seen.
     pub fn from_stream(stream: &mut impl Read) -> Result<Self, Problem> {
-        let mut parser = Parser::start(stream)?;
-        while parser.data.is_none() && parser.next_chunk(stream)? {}
-        parser.finish()
+        Chunks::of_stream(stream)?.header()
     }
 
     /// Reads every chunk of a file, and gives the number of frames that are really there too.
     pub fn from_file(file: &mut (impl Read + Seek)) -> Result<(Self, u64), Problem> {
+        let header = Chunks::of_file(file)?.header()?;
         let length = file.seek(SeekFrom::End(0))?;
-        file.rewind()?;
-        let mut parser = Parser::start(file)?;
-        while parser.data.is_none() && parser.next_chunk(file)? {}
-        if let Some((offset, Some(size))) = parser.data {
-            let next = offset.saturating_add(size).saturating_add(parser.container.padding(size));
-            parser.position = file.seek(SeekFrom::Start(next.min(length)))?;
-            let mut found = 0;
-            // What follows the samples is often rubbish, and never worth refusing them for.
-            while parser.next_chunk(file).unwrap_or(false) {
-                found += 1;
-            }
-            if size == 0 && found == 0 {
-                parser.data = Some((offset, None));
-            }
-        }
-        let header = parser.finish()?;
         let present = length.saturating_sub(header.data_offset) / header.spec.frame_bytes() as u64;
         let frames = header.declared_frames.map_or(present, |declared| declared.min(present));
         Ok((header, frames))
@@ -93,18 +74,84 @@ impl Container {
     }
 }
 
-struct Parser {
+/// Whether these four bytes can name a chunk.
+pub(crate) fn is_chunk_name(name: &[u8]) -> bool {
+    name.iter().all(|byte| (b' '..=b'~').contains(byte))
+}
+
+/// What the chunks of a WAV file state, whatever its codec.
+pub(crate) struct Chunks {
     container: Container,
     position: u64,
-    riff_size: u64,
+    /// Where the RIFF size says that the file ends.
+    pub riff_end: u64,
     long_data_size: Option<u64>,
     format: Vec<u8>,
     /// The offset of the samples, and their size if it is known.
     data: Option<(u64, Option<u64>)>,
-    metadata: Metadata,
+    /// The length that the `fact` chunk states.
+    pub fact_frames: Option<u64>,
+    /// Whether a whole chunk follows the samples, which bears out their size.
+    pub has_chunk_after_data: bool,
+    /// Where another WAV file starts that was joined to this one.
+    pub next_file: Option<u64>,
+    pub metadata: Metadata,
 }
 
-impl Parser {
+impl Chunks {
+    /// Reads up to the first sample.
+    pub fn of_stream(stream: &mut impl Read) -> Result<Self, Problem> {
+        let mut chunks = Self::start(stream)?;
+        while chunks.data.is_none() && chunks.next_chunk(stream)? {}
+        Ok(chunks)
+    }
+
+    /// Reads the chunks after the samples too.
+    pub fn of_file(file: &mut (impl Read + Seek)) -> Result<Self, Problem> {
+        let length = file.seek(SeekFrom::End(0))?;
+        file.rewind()?;
+        let mut chunks = Self::of_stream(file)?;
+        let Some((offset, Some(size))) = chunks.data else { return Ok(chunks) };
+        let next = offset.saturating_add(size).saturating_add(chunks.container.padding(size));
+        chunks.position = file.seek(SeekFrom::Start(next.min(length)))?;
+        // What follows the samples is often rubbish, and never worth refusing them for.
+        while chunks.next_chunk(file).unwrap_or(false) {
+            chunks.has_chunk_after_data = true;
+        }
+        chunks.has_chunk_after_data |= chunks.next_file.is_some();
+        if size == 0 && !chunks.has_chunk_after_data {
+            chunks.data = Some((offset, None));
+        }
+        Ok(chunks)
+    }
+
+    /// The offset of the samples, and their size if it was ever filled in.
+    pub fn data(&self) -> Result<(u64, Option<u64>), Problem> {
+        self.data.ok_or_else(|| damaged("it has no data chunk"))
+    }
+
+    /// The number that names the codec.
+    pub fn encoding(&self) -> Result<u16, Problem> {
+        let stated = self.field(0..2).ok_or_else(missing_format)?;
+        let code = if self.is_extensible() { self.field(24..28).unwrap_or(stated) } else { stated };
+        // In RIFX, sox swaps the first two bytes of the subformat and libsndfile the first four.
+        let code = if code & 0xFFFF == 0 { code >> 16 } else { code };
+        Ok(u16::try_from(code).unwrap_or(EXTENSIBLE))
+    }
+
+    /// A header with nothing but the format, for samples that run to the end of a stream.
+    pub fn header_without_metadata(&self) -> Option<Vec<u8>> {
+        (self.container != Container::Rifx).then(|| super::write::streaming_header(&self.format))
+    }
+
+    fn field(&self, bytes: std::ops::Range<usize>) -> Option<u64> {
+        self.format.get(bytes).map(|bytes| self.container.number(bytes))
+    }
+
+    fn is_extensible(&self) -> bool {
+        self.field(0..2) == Some(EXTENSIBLE.into())
+    }
+
     fn start(stream: &mut impl Read) -> Result<Self, Problem> {
         let start = read_up_to(stream, 12)?;
         let container = Container::of(&start).ok_or_else(|| match start.is_empty() {
@@ -115,10 +162,16 @@ impl Parser {
         Ok(Self {
             container,
             position: 12 + rest.len() as u64,
-            riff_size: container.number(rest.get(4..12).unwrap_or(&start[4..8])),
+            riff_end: match rest.get(4..12) {
+                Some(size) => container.number(size),
+                None => 8 + container.number(&start[4..8]),
+            },
             long_data_size: None,
             format: Vec::new(),
             data: None,
+            fact_frames: None,
+            has_chunk_after_data: false,
+            next_file: None,
             metadata: Metadata::default(),
         })
     }
@@ -134,8 +187,11 @@ impl Parser {
             head.extend(read_up_to(stream, 1)?);
             self.position += 1;
         }
-        if head.len() < head_bytes as usize || !head[..4].iter().all(|c| (b' '..=b'~').contains(c))
-        {
+        if head.len() < head_bytes as usize || !is_chunk_name(&head[..4]) {
+            return Ok(false);
+        }
+        if self.data.is_some() && matches!(&head[..4], b"RIFF" | b"RIFX" | b"RF64" | b"riff") {
+            self.next_file = Some(self.position);
             return Ok(false);
         }
         self.position += head_bytes;
@@ -150,7 +206,7 @@ impl Parser {
             self.data = Some((self.position, self.data_size(size)));
             return Ok(true);
         }
-        let wanted = matches!(name, b"fmt " | b"ds64" | b"LIST" | b"id3 " | b"ID3 ");
+        let wanted = matches!(name, b"fmt " | b"ds64" | b"fact" | b"LIST" | b"id3 " | b"ID3 ");
         let body = read_up_to(stream, if wanted && size <= MAX_TAG_BYTES { size } else { 0 })?;
         let rest = size.saturating_add(padding) - body.len() as u64;
         let skipped = io::copy(&mut stream.take(rest), &mut io::sink())?;
@@ -160,6 +216,7 @@ impl Parser {
             b"ds64" => {
                 self.long_data_size = body.get(8..16).map(|size| self.container.number(size))
             }
+            b"fact" => self.fact_frames = body.get(..4).map(|frames| self.container.number(frames)),
             b"LIST" => self.read_info(&body),
             b"id3 " | b"ID3 " => self.metadata.id3 = body,
             _ => {}
@@ -171,7 +228,7 @@ impl Parser {
     fn data_size(&self, stated: u64) -> Option<u64> {
         match (stated, self.long_data_size) {
             (0xFFFF_FFFF, Some(long)) => Some(long).filter(|&size| size != 0 && size < 1 << 62),
-            (0, _) if self.riff_size <= self.position || self.riff_size >= 0x7FFF_EF00 => None,
+            (0, _) if self.riff_end <= self.position + 8 || self.riff_end >= 0x7FFF_EF00 => None,
             (1..0x4000_0000_0000_0000, _) if self.container == Container::Wave64 => Some(stated),
             (0x7FFF_EF00..=0x8000_0000 | 0xFFFF_FF00.., _) => None,
             _ => Some(stated),
@@ -194,19 +251,15 @@ impl Parser {
         }
     }
 
-    fn finish(self) -> Result<Header, Problem> {
-        let damaged = |what: &str| Problem::Malformed(format!("is a damaged WAV file: {what}"));
-        let field = |range| self.format.get(range).map(|bytes| self.container.number(bytes));
-        let (Some(tag), Some(channels), Some(rate), Some(frame_bytes), Some(bits)) =
-            (field(0..2), field(2..4), field(4..8), field(12..14), field(14..16))
+    /// The header, if the samples are PCM or floats. Otherwise the problem is `Unsupported`.
+    pub fn header(&self) -> Result<Header, Problem> {
+        let (Some(channels), Some(rate), Some(frame_bytes), Some(bits)) =
+            (self.field(2..4), self.field(4..8), self.field(12..14), self.field(14..16))
         else {
-            return Err(damaged("its format chunk is missing or cut short"));
+            return Err(missing_format());
         };
-        let (data_offset, size) = self.data.ok_or_else(|| damaged("it has no data chunk"))?;
-        let extensible = tag == u64::from(EXTENSIBLE);
-        let tag = if extensible { field(24..28).unwrap_or(tag) } else { tag };
-        // In RIFX, sox swaps the first two bytes of the subformat and libsndfile the first four.
-        let tag = if tag & 0xFFFF == 0 { tag >> 16 } else { tag };
+        let (data_offset, size) = self.data()?;
+        let tag = self.encoding()?;
         if channels == 0 {
             return Err(damaged("it has no channels"));
         }
@@ -217,13 +270,13 @@ impl Parser {
             }
             _ => bits.div_ceil(8),
         };
-        let format = match (u16::try_from(tag), sample_bytes) {
-            (Ok(PCM), 1) => SampleFormat::U8,
-            (Ok(PCM), 2) => SampleFormat::S16,
-            (Ok(PCM), 3) => SampleFormat::S24,
-            (Ok(PCM), 4) => SampleFormat::S32,
-            (Ok(FLOAT), 4) => SampleFormat::F32,
-            (Ok(FLOAT), 8) => SampleFormat::F64,
+        let format = match (tag, sample_bytes) {
+            (PCM, 1) => SampleFormat::U8,
+            (PCM, 2) => SampleFormat::S16,
+            (PCM, 3) => SampleFormat::S24,
+            (PCM, 4) => SampleFormat::S32,
+            (FLOAT, 4) => SampleFormat::F32,
+            (FLOAT, 8) => SampleFormat::F64,
             _ => {
                 return Err(Problem::Unsupported(format!(
                     "holds {bits}-bit samples in WAV encoding {tag:#06x}; convert it to PCM or float"
@@ -234,12 +287,20 @@ impl Parser {
         Ok(Header {
             spec,
             big_endian: self.container == Container::Rifx,
-            channel_mask: field(20..24).filter(|_| extensible).unwrap_or(0) as u32,
+            channel_mask: self.field(20..24).filter(|_| self.is_extensible()).unwrap_or(0) as u32,
             data_offset,
             declared_frames: size.map(|size| size / spec.frame_bytes() as u64),
-            metadata: self.metadata,
+            metadata: self.metadata.clone(),
         })
     }
+}
+
+fn damaged(what: &str) -> Problem {
+    Problem::Malformed(format!("is a damaged WAV file: {what}"))
+}
+
+fn missing_format() -> Problem {
+    damaged("its format chunk is missing or cut short")
 }
 
 /// Memory grows with what is really there, not with `limit`.

@@ -100,6 +100,20 @@ impl HeaderWriter {
     }
 }
 
+/// The header of a stream with this format chunk, whose samples run to its end.
+pub(super) fn streaming_header(format: &[u8]) -> Vec<u8> {
+    let mut bytes = [*b"RIFF", UNKNOWN.to_le_bytes(), *b"WAVE"].concat();
+    chunk(&mut bytes, b"fmt ", format);
+    [&bytes, &b"data"[..], &UNKNOWN.to_le_bytes()].concat()
+}
+
+/// The same for A-law or mu-law, which `encoding` names.
+pub(crate) fn g711_header(encoding: u16, channels: usize, rate: u32) -> Vec<u8> {
+    let spec = Spec { channels, rate, format: xtc_shared::SampleFormat::U8 };
+    let writer = HeaderWriter::new(spec, &Metadata::default(), None);
+    streaming_header(&[&encoding.to_le_bytes(), &writer.format_chunk()[2..], &[0; 2]].concat())
+}
+
 fn chunk(bytes: &mut Vec<u8>, name: &[u8; 4], body: &[u8]) {
     bytes.extend(name);
     bytes.extend((body.len() as u32).to_le_bytes());

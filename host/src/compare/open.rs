@@ -79,11 +79,10 @@ fn is_audio(start: &[u8], extension: &str) -> bool {
 fn audio(path: &Path, file: File) -> Result<Signal, Problem> {
     let input = Input::from_file(path, file)?;
     let (channels, rate, format) = (input.channels(), input.rate(), input.format());
-    let declared = input.declared_frames();
     let samples = input.into_random_access()?;
     let frames = samples.frames;
     let mut notes = Vec::new();
-    if let Some(declared) = declared.filter(|&declared| declared > frames) {
+    if let Some(declared) = samples.declared_frames.filter(|&declared| declared > frames) {
         notes.push(format!("is cut short: {frames} of {declared} frames"));
     }
     notes.extend(samples.warnings);

@@ -1,19 +1,27 @@
 //! Mirrors a tree of audio files through a filter, several files at a time.
 //!
-//! Nothing is remembered between runs. An output has its name only once it is whole, so one that
-//! exists is done; and a folder's gain comes from all of its inputs, so a resumed run finds the
-//! same one.
+//! No list is kept between runs. An output has its name only once it is whole, so one that exists
+//! is done; and an album's gain comes from all of its inputs, so a resumed run finds the same one.
 
+mod album;
+mod companions;
+mod discs;
+mod names;
+mod order;
 mod scan;
+mod spool;
 
-use crate::job::Job;
-use crate::{Gain, ProcessError, ProcessOptions, Processor, Progress};
+pub use order::Gapless;
+
+use crate::{Gain, ProcessError, ProcessOptions, Progress};
+use album::AlbumJob;
 use rayon::prelude::*;
-use scan::{Scan, Track};
+use scan::{Scan, Song, State};
+use spool::SpoolBudget;
 use std::path::Path;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Mutex, PoisonError};
-use xtc_files::{Container, FileError, Input};
+use xtc_files::Input;
 use xtc_shared::Filter;
 
 /// What the caller supplies and is told. It is called from several threads.
@@ -46,15 +54,17 @@ pub enum Warning<'a> {
 /// What became of the files.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub struct Summary {
-    /// Written in this run.
+    /// Songs written in this run.
     pub written: usize,
-    /// Done before.
+    /// Songs done before.
     pub skipped: usize,
-    /// Failed.
+    /// Files that failed.
     pub failed: usize,
-    /// Not audio.
+    /// Files that are not audio.
     pub ignored: usize,
-    /// The duration of those written.
+    /// Those of them that were copied in this run.
+    pub copied: usize,
+    /// The duration of the songs written.
     pub seconds: f64,
     /// Their largest peak; 1.0 is full scale.
     pub peak: f64,
@@ -68,13 +78,15 @@ pub fn process_folder(
     output: &Path,
     protected: &[&Path],
     options: &ProcessOptions,
+    gapless: Gapless,
     observer: &dyn Observer,
 ) -> Result<Summary, ProcessError> {
     options.check()?;
-    let Scan { albums, failures, ignored } = Scan::of(input, output, protected, options)?;
-    let pending = || albums.iter().flatten().filter(|track| !track.done);
+    let mut scan = Scan::of(input, output, protected, options)?;
+    let failures = std::mem::take(&mut scan.failures);
+    let pending = || scan.songs().filter(|song| song.is_pending());
     // Options that no file could be filtered with deserve one error, not one a file.
-    if let Some(first) = pending().find_map(|track| Input::open(&track.input).ok()) {
+    if let Some(first) = pending().find_map(|song| Input::open(&song.input).ok()) {
         observer.filter(first.rate())?;
     }
     let cores = std::thread::available_parallelism().map_or(1, usize::from);
@@ -82,18 +94,37 @@ pub fn process_folder(
     options.engine.workers.get_or_insert((cores / pending().count().max(1)).clamp(1, 6));
     options.engine.shares_cores = true;
 
-    let summary = Mutex::new(Summary { ignored, ..Summary::default() });
-    let mut run = FolderJob { options, observer, summary, done: AtomicU64::new(0), total: 0 };
-    let measured = albums.iter().filter(|album| run.is_measured(album)).flatten();
-    run.total = measured.chain(pending()).map(|track| track.bytes).sum();
-    failures.into_iter().for_each(|error| run.fail(&error.into()));
-    albums.par_iter().for_each(|album| run.album(album));
-    Ok(run.summary.into_inner().unwrap_or_else(PoisonError::into_inner))
+    let albums = discs::albums(&scan.folders);
+    let mut job = FolderJob {
+        gapless: if gapless == Gapless::Auto && options.exact { Gapless::Never } else { gapless },
+        options,
+        observer,
+        budget: SpoolBudget::new(output),
+        summary: Mutex::new(Summary { ignored: scan.not_audio, ..Summary::default() }),
+        done: AtomicU64::new(0),
+        total: 0,
+    };
+    let measured = albums.iter().filter(|album| job.is_measured(album)).flatten().copied();
+    job.total = measured.chain(pending()).map(|song| song.bytes).sum();
+    failures.into_iter().for_each(|error| job.fail(&error.into()));
+    albums.par_iter().for_each(|album| AlbumJob::run(&job, album));
+
+    let renames = companions::Renames::new(input, scan.songs());
+    for companion in &scan.companions {
+        match companions::copy(companion, &renames, job.options.force) {
+            Ok(()) => job.count(|summary| summary.copied += 1),
+            Err(error) => job.fail(&error.into()),
+        }
+    }
+    Ok(job.summary.into_inner().unwrap_or_else(PoisonError::into_inner))
 }
 
+/// What the albums of one run share.
 struct FolderJob<'a> {
     options: ProcessOptions,
+    gapless: Gapless,
     observer: &'a dyn Observer,
+    budget: SpoolBudget,
     summary: Mutex<Summary>,
     /// Bytes of input, counted once for each pass over them.
     done: AtomicU64,
@@ -101,77 +132,16 @@ struct FolderJob<'a> {
 }
 
 impl FolderJob<'_> {
-    /// Whether the folder's gain must be found before any of it is written.
-    fn is_measured(&self, album: &[Track]) -> bool {
-        self.options.gain == Gain::Auto && album.len() > 1 && album.iter().any(|track| !track.done)
+    /// Whether the album's gain must be found before any of it is written.
+    fn is_measured(&self, album: &[&Song]) -> bool {
+        self.options.gain == Gain::Auto
+            && album.len() > 1
+            && album.iter().any(|song| song.is_pending())
     }
 
-    fn album(&self, album: &[Track]) {
-        let mut options = self.options.clone();
-        if self.is_measured(album) {
-            options.gain = Gain::Db(self.shared_gain(album));
-        }
-        album.par_iter().with_max_len(1).for_each(|track| {
-            if track.done {
-                self.skip(track);
-            } else if let Err(error) = self.write(track, &options) {
-                self.fail(&error);
-            }
-        });
-    }
-
-    fn shared_gain(&self, album: &[Track]) -> f64 {
-        let measure = |track: &Track| {
-            let mut progress = self.track_progress(track);
-            let input = Input::open(&track.input)?;
-            let filter = self.observer.filter(input.rate())?;
-            let container = Container::of(&track.output)?;
-            Job::new(input, &track.output, container, &filter, &self.options)?
-                .fitting_gain(&mut progress)
-        };
-        // A file that fails here fails again when it is written, and is reported then.
-        let gains: Vec<_> =
-            album.par_iter().with_max_len(1).map(|track| measure(track).unwrap_or(0.0)).collect();
-        let gain = gains.iter().copied().fold(0.0, f64::min);
-        let earlier = album.iter().zip(gains).filter(|(track, _)| track.done).map(|(_, gain)| gain);
-        let folder = album[0].output.parent().unwrap_or(Path::new(""));
-        if earlier.reduce(f64::min).is_some_and(|earlier| earlier > gain) {
-            self.observer.warning(Warning::Unbalanced(folder, gain));
-        } else if gain < 0.0 {
-            self.observer.warning(Warning::Lowered(folder, gain));
-        }
-        gain
-    }
-
-    fn write(&self, track: &Track, options: &ProcessOptions) -> Result<(), ProcessError> {
-        let input = Input::open(&track.input)?;
-        let filter = self.observer.filter(input.rate())?;
-        if let Some(folder) = track.output.parent() {
-            std::fs::create_dir_all(folder).map_err(FileError::about(folder))?;
-        }
-        let mut processor =
-            Processor::new(&filter, options).with_progress(self.track_progress(track));
-        let report = processor.write_file(input, &track.output)?;
-        report.warnings.iter().for_each(|text| self.observer.warning(Warning::File(text)));
-        if report.clipped > 0 {
-            self.observer.warning(Warning::Clipped(&track.output, report.clipped));
-        } else if options.gain == Gain::Auto && report.gain_db < 0.0 {
-            self.observer.warning(Warning::Lowered(&track.output, report.gain_db));
-        }
-        self.count(|summary| {
-            summary.written += 1;
-            summary.seconds += report.seconds();
-            summary.peak = summary.peak.max(report.peak);
-            summary.gain_db =
-                Some(summary.gain_db.map_or(report.gain_db, |db| db.min(report.gain_db)));
-        });
-        Ok(())
-    }
-
-    fn skip(&self, track: &Track) {
-        let changed = |path: &Path| path.metadata().and_then(|it| it.modified()).ok();
-        if changed(&track.input) > changed(&track.output) {
-            self.observer.warning(Warning::Outdated(&track.output));
+    fn skip(&self, song: &Song) {
+        if song.state == State::Outdated {
+            self.observer.warning(Warning::Outdated(&song.output));
         }
         self.count(|summary| summary.skipped += 1);
     }
@@ -185,9 +155,9 @@ impl FolderJob<'_> {
         change(&mut self.summary.lock().unwrap_or_else(PoisonError::into_inner));
     }
 
-    /// Turns one file's progress into the whole run's.
-    fn track_progress(&self, track: &Track) -> impl FnMut(Progress) {
-        let (bytes, mut counted) = (track.bytes, 0);
+    /// Turns the progress of one pass over a song into the whole run's.
+    fn song_progress(&self, song: &Song) -> impl FnMut(Progress) {
+        let (bytes, mut counted) = (song.bytes, 0);
         move |Progress { done, total }| {
             let share = total.map_or(1.0, |total| (done as f64 / total.max(1) as f64).min(1.0));
             let more = ((share * bytes as f64) as u64).saturating_sub(counted);

@@ -1,19 +1,15 @@
 //! The blocks that go before a FLAC file's frames.
 
 use super::frame::BLOCK;
+use crate::flac::block;
 use crate::tags::{Picture, Tags};
 use crate::wav::Spec;
 use std::io;
 
-const STREAMINFO: u8 = 0;
-const PADDING: u8 = 1;
-const VORBIS_COMMENT: u8 = 4;
-const PICTURE: u8 = 6;
-const LAST: u8 = 0x80;
-/// A block's size has 24 bits.
-const LARGEST_BLOCK: usize = (1 << 24) - 1;
 /// Lets a tag editor add text without rewriting the file.
 const PADDING_BYTES: usize = 4096;
+/// The numbers in a picture block: its kind, three sizes and four hints.
+const PICTURE_FIELD_BYTES: usize = 32;
 const VENDOR: &str = "xtc";
 
 /// Zeros stand for what is not known.
@@ -49,39 +45,53 @@ impl StreamInfo {
         let channels = self.spec.channels as u64;
         body.extend((rate << 44 | (channels - 1) << 41 | (bits - 1) << 36 | frames).to_be_bytes());
         body.extend(self.md5);
-        [b"fLaC".to_vec(), block(STREAMINFO, &body)].concat()
+        [b"fLaC".to_vec(), block::wrap(block::STREAMINFO, &body)].concat()
     }
 }
 
-/// Every block after the first. What FLAC has no room or no name for is left out.
-pub(super) fn tag_blocks(tags: &Tags) -> Vec<u8> {
-    let mut bytes = block(VORBIS_COMMENT, &comments(&tags.text));
-    for body in tags.pictures.iter().map(picture).filter(|body| body.len() <= LARGEST_BLOCK) {
-        bytes.extend(block(PICTURE, &body));
+/// Every block after the first.
+pub(super) fn tag_blocks(tags: &Tags, vendor: Option<&str>) -> Vec<u8> {
+    let mut bytes =
+        block::wrap(block::VORBIS_COMMENT, &comments(&tags.text, vendor.unwrap_or(VENDOR)).0);
+    for picture in tags.pictures.iter().filter(|picture| fits(picture)) {
+        bytes.extend(block::wrap(block::PICTURE, &picture_block(picture)));
     }
-    bytes.extend(block(PADDING | LAST, &[0; PADDING_BYTES]));
+    bytes.extend(block::wrap(block::PADDING | block::LAST, &[0; PADDING_BYTES]));
     bytes
 }
 
-fn block(kind: u8, body: &[u8]) -> Vec<u8> {
-    [&[kind], &(body.len() as u32).to_be_bytes()[1..], body].concat()
+/// What FLAC has no room or no name for, in words.
+pub(crate) fn tags_left_out(tags: &Tags) -> impl Iterator<Item = String> {
+    let text = comments(&tags.text, VENDOR).1.into_iter().map(|name| format!("the tag {name}"));
+    let pictures = tags.pictures.iter().filter(|picture| !fits(picture));
+    text.chain(pictures.map(|_| "a picture of more than 16 MiB".into()))
 }
 
-fn comments(text: &[(String, String)]) -> Vec<u8> {
+/// The body of the comment block, and the names that it cannot hold.
+fn comments<'a>(text: &'a [(String, String)], vendor: &str) -> (Vec<u8>, Vec<&'a str>) {
     let counted = |text: &str| [&(text.len() as u32).to_le_bytes(), text.as_bytes()].concat();
     let is_name = |name: &str| name.bytes().all(|c| matches!(c, b' '..=b'}') && c != b'=');
-    let (vendor, mut fields, mut count) = (counted(VENDOR), Vec::new(), 0u32);
-    for (name, value) in text.iter().filter(|(name, _)| !name.is_empty() && is_name(name)) {
+    let vendor = counted(vendor);
+    let (mut fields, mut count, mut left_out) = (Vec::new(), 0u32, Vec::new());
+    for (name, value) in text {
         let field = counted(&format!("{name}={value}"));
-        if vendor.len() + size_of_val(&count) + fields.len() + field.len() <= LARGEST_BLOCK {
+        let size = vendor.len() + size_of_val(&count) + fields.len() + field.len();
+        if !name.is_empty() && is_name(name) && size <= block::MAX_BYTES {
             fields.extend(field);
             count += 1;
+        } else {
+            left_out.push(name.as_str());
         }
     }
-    [&vendor[..], &count.to_le_bytes(), &fields].concat()
+    ([&vendor[..], &count.to_le_bytes(), &fields].concat(), left_out)
 }
 
-fn picture(picture: &Picture) -> Vec<u8> {
+fn fits(picture: &Picture) -> bool {
+    let texts = picture.media_type.len() + picture.description.len();
+    PICTURE_FIELD_BYTES + texts + picture.data.len() <= block::MAX_BYTES
+}
+
+fn picture_block(picture: &Picture) -> Vec<u8> {
     let counted = |bytes: &[u8]| [&(bytes.len() as u32).to_be_bytes(), bytes].concat();
     // Width, height, depth and palette size are only hints, and may be zero.
     let hints = vec![0; 16];

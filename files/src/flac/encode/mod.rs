@@ -9,6 +9,8 @@ mod metadata;
 mod predictor;
 mod rice;
 
+pub(crate) use metadata::tags_left_out;
+
 use crate::tags::Tags;
 use crate::wav::Spec;
 use frame::{BLOCK, FrameCoder};
@@ -85,10 +87,11 @@ impl<W: Write> Encoder<W> {
         spec: Spec,
         frames: Option<u64>,
         tags: &Tags,
+        vendor: Option<&str>,
         threads: usize,
     ) -> io::Result<Self> {
         let info = StreamInfo::new(spec, frames.unwrap_or(0))?;
-        output.write_all(&[info.to_bytes(), metadata::tag_blocks(tags)].concat())?;
+        output.write_all(&[info.to_bytes(), metadata::tag_blocks(tags, vendor)].concat())?;
         Ok(Self {
             output,
             info,

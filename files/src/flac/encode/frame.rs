@@ -3,16 +3,13 @@
 use super::bits::BitWriter;
 use super::predictor::Analyser;
 use super::rice::Partitions;
+use crate::flac::{FRAME_CRC, HEADER_CRC, RATES};
 use crate::wav::Spec;
-use crc::{CRC_8_SMBUS, CRC_16_UMTS, Crc, Table};
 
 /// Samples of each channel in every frame but the last.
 pub(super) const BLOCK: usize = 4096;
 /// Two channels of 32 bits, with ample room for headers and for an estimate that was too low.
 const LARGEST_FRAME: usize = 10 * BLOCK;
-
-static HEADER_CRC: Crc<u8> = Crc::<u8>::new(&CRC_8_SMBUS);
-static FRAME_CRC: Crc<u16, Table<16>> = Crc::<u16, Table<16>>::new(&CRC_16_UMTS);
 
 const LEFT: usize = 0;
 const RIGHT: usize = 1;
@@ -21,10 +18,6 @@ const SIDE: usize = 3;
 /// The header's code for each pair of channels that a frame may hold.
 const PAIRS: [(u64, [usize; 2]); 4] =
     [(1, [LEFT, RIGHT]), (8, [LEFT, SIDE]), (9, [SIDE, RIGHT]), (10, [MID, SIDE])];
-
-/// The rates that have a code, from 1 up.
-const RATES: [u32; 11] =
-    [88_200, 176_400, 192_000, 8000, 16_000, 22_050, 24_000, 32_000, 44_100, 48_000, 96_000];
 
 const CONSTANT: u64 = 0;
 const VERBATIM: u64 = 1;
