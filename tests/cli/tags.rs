@@ -1,6 +1,6 @@
 //! Tags from the input to the output, with `claxon` and `id3` as the independent readers.
 
-use crate::decoding::fixture;
+use crate::decoding::{apple_forms, fixture};
 use crate::support::*;
 use id3::TagLike;
 
@@ -96,6 +96,26 @@ fn what_cannot_be_carried_over_is_named() {
     let (comments, said) = comments(&with_id3(&frames));
     assert_eq!(comments, ["TITLE=Air"]);
     assert!(said.contains("not carried over: the ID3 frame PRIV, the tag GRÖSSE"), "{said}");
+}
+
+#[test]
+fn markers_and_broadcast_fields_are_named_unless_empty() {
+    let said_of = |file: &[u8], name: &[u8], size: u32| {
+        let length = if file[0] == b'R' { size.to_le_bytes() } else { size.to_be_bytes() };
+        let mut bytes = file.to_vec();
+        bytes.splice(12..12, [name, &length, &vec![0; size as usize]].concat());
+        comments(&bytes).1
+    };
+    let (wav, (_, aiff)) = (fixture("sweep.wav"), apple_forms(&[0.25; 64], 2).remove(0));
+    for (file, name, size, words) in [
+        (&wav, b"cue ", 28, "the markers"),
+        (&wav, b"bext", 602, "the broadcast fields"),
+        (&aiff, b"MARK", 10, "the markers"),
+    ] {
+        let said = said_of(file, name, size);
+        assert!(said.contains(&format!("not carried over: {words}")), "{said}");
+    }
+    assert!(!said_of(&wav, b"cue ", 4).contains("not carried over"));
 }
 
 #[test]

@@ -105,7 +105,7 @@ impl Form {
                 b"NAME" | b"AUTH" | b"(c) " | b"ANNO" => {
                     tags.push(TagBlock::AiffText(name, bytes()?))
                 }
-                _ => {}
+                _ => tags.extend(TagBlock::of_unread_chunk(&name, size)),
             }
             at = body + size;
         }

@@ -38,6 +38,7 @@ pub(super) fn open(file: &FileSlice, tags: &mut Vec<TagBlock>) -> Result<Decoded
             tags.extend(info_tags(&file.bytes(body, stated.min(MAX_TAG_BYTES))?));
             repaired.patch(at, b"free");
         }
+        tags.extend(TagBlock::of_unread_chunk(&name, stated));
         at = body + stated;
     }
     guarded(|| {

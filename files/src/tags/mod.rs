@@ -47,6 +47,18 @@ const STALE: [&str; 21] = [
     "RVA2",
 ];
 
+/// What a WAV, AIFF or CAF chunk that xtc does not read means to its owner, if anything.
+/// Editors write empty lists of markers, which hold only a count.
+pub(crate) fn unread_chunk(name: &[u8], size: u64) -> Option<&'static str> {
+    match (name, size) {
+        (b"cue " | b"MARK", 5..) | (b"mark" | b"regn", 9..) => Some("the markers"),
+        (b"smpl", 37..) => Some("the loops"),
+        (b"COMT", 3..) => Some("the timed comments"),
+        (b"bext" | b"cart" | b"iXML" | b"axml", 1..) => Some("the broadcast fields"),
+        _ => None,
+    }
+}
+
 /// Tags as a file stores them.
 pub(crate) enum TagBlock {
     /// Vorbis comments, from the vendor's name on.
@@ -72,8 +84,9 @@ pub(crate) enum TagBlock {
 impl TagBlock {
     pub fn of_wav(metadata: &Metadata) -> impl Iterator<Item = Self> {
         let id3 = (!metadata.id3.is_empty()).then(|| Self::Id3v2(metadata.id3.clone()));
-        id3.into_iter()
-            .chain(metadata.info.iter().map(|(name, text)| Self::Info(*name, text.clone())))
+        let info = metadata.info.iter().map(|(name, text)| Self::Info(*name, text.clone()));
+        let lost = metadata.left_out.iter().map(|&words| Self::Lost(words.into()));
+        id3.into_iter().chain(info).chain(lost)
     }
 
     /// A FLAC metadata block, if it is of a kind that holds tags.
@@ -84,6 +97,10 @@ impl TagBlock {
             block::CUESHEET => Some(Self::Lost("the embedded cue sheet".into())),
             _ => None,
         }
+    }
+
+    pub fn of_unread_chunk(name: &[u8], size: u64) -> Option<Self> {
+        unread_chunk(name, size).map(|words| Self::Lost(words.into()))
     }
 
     pub fn chapters() -> Self {

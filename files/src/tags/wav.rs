@@ -64,7 +64,7 @@ pub(crate) fn metadata(tags: &Tags) -> io::Result<Metadata> {
     tag.write_to(&mut id3, Version::Id3v24).map_err(io::Error::other)?;
     // Some readers lose their place after a chunk of odd size.
     id3.resize(id3.len().next_multiple_of(2), 0);
-    Ok(Metadata { info, id3 })
+    Ok(Metadata { info, id3, ..Metadata::default() })
 }
 
 fn text_frames(mut values: Values) -> Tag {

@@ -17,6 +17,7 @@ pub(crate) use stream::PcmStream;
 pub use write::HeaderWriter;
 pub(crate) use write::g711_header;
 
+use std::collections::BTreeSet;
 use xtc_shared::SampleFormat;
 
 /// How the samples are laid out.
@@ -44,6 +45,8 @@ pub struct Metadata {
     pub info: Vec<([u8; 4], String)>,
     /// A whole ID3v2 tag, or nothing.
     pub id3: Vec<u8>,
+    /// What else was found, in words. It is never written.
+    pub left_out: BTreeSet<&'static str>,
 }
 
 const PCM: u16 = 1;

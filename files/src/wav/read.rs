@@ -2,7 +2,7 @@
 
 use super::{EXTENSIBLE, FLOAT, Metadata, PCM, Spec};
 use crate::Problem;
-use crate::tags::MAX_TAG_BYTES;
+use crate::tags::{MAX_TAG_BYTES, unread_chunk};
 use std::io::{self, Read, Seek, SeekFrom};
 use xtc_shared::SampleFormat;
 
@@ -219,7 +219,7 @@ impl Chunks {
             b"fact" => self.fact_frames = body.get(..4).map(|frames| self.container.number(frames)),
             b"LIST" => self.read_info(&body),
             b"id3 " | b"ID3 " => self.metadata.id3 = body,
-            _ => {}
+            _ => self.metadata.left_out.extend(unread_chunk(name, size)),
         }
         Ok(skipped == rest)
     }
