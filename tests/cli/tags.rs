@@ -103,7 +103,7 @@ fn markers_and_broadcast_fields_are_named_unless_empty() {
     let said_of = |file: &[u8], name: &[u8], size: u32| {
         let length = if file[0] == b'R' { size.to_le_bytes() } else { size.to_be_bytes() };
         let mut bytes = file.to_vec();
-        bytes.splice(12..12, [name, &length, &vec![0; size as usize]].concat());
+        bytes.splice(12..12, [name, &length, &vec![1; size as usize]].concat());
         comments(&bytes).1
     };
     let (wav, (_, aiff)) = (fixture("sweep.wav"), apple_forms(&[0.25; 64], 2).remove(0));

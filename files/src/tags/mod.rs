@@ -48,12 +48,12 @@ const STALE: [&str; 21] = [
 ];
 
 /// What a WAV, AIFF or CAF chunk that xtc does not read means to its owner, if anything.
-/// Editors write empty lists of markers, which hold only a count.
+/// Editors write empty lists, so each size here is that of a list with one entry.
 pub(crate) fn unread_chunk(name: &[u8], size: u64) -> Option<&'static str> {
     match (name, size) {
-        (b"cue " | b"MARK", 5..) | (b"mark" | b"regn", 9..) => Some("the markers"),
-        (b"smpl", 37..) => Some("the loops"),
-        (b"COMT", 3..) => Some("the timed comments"),
+        (b"cue ", 28..) | (b"MARK", 10..) | (b"mark" | b"regn", 36..) => Some("the markers"),
+        (b"smpl", 60..) => Some("the loops"),
+        (b"COMT", 10..) => Some("the timed comments"),
         (b"bext" | b"cart" | b"iXML" | b"axml", 1..) => Some("the broadcast fields"),
         _ => None,
     }

@@ -206,7 +206,9 @@ impl Chunks {
             self.data = Some((self.position, self.data_size(size)));
             return Ok(true);
         }
-        let wanted = matches!(name, b"fmt " | b"ds64" | b"fact" | b"LIST" | b"id3 " | b"ID3 ");
+        let unread = unread_chunk(name, size);
+        let wanted = matches!(name, b"fmt " | b"ds64" | b"fact" | b"LIST" | b"id3 " | b"ID3 ")
+            || unread.is_some();
         let body = read_up_to(stream, if wanted && size <= MAX_TAG_BYTES { size } else { 0 })?;
         let rest = size.saturating_add(padding) - body.len() as u64;
         let skipped = io::copy(&mut stream.take(rest), &mut io::sink())?;
@@ -219,7 +221,9 @@ impl Chunks {
             b"fact" => self.fact_frames = body.get(..4).map(|frames| self.container.number(frames)),
             b"LIST" => self.read_info(&body),
             b"id3 " | b"ID3 " => self.metadata.id3 = body,
-            _ => self.metadata.left_out.extend(unread_chunk(name, size)),
+            // Recorders write the broadcast fields even when all are blank.
+            _ if body.iter().any(|&byte| byte != 0) => self.metadata.left_out.extend(unread),
+            _ => {}
         }
         Ok(skipped == rest)
     }
