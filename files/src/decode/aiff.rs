@@ -105,6 +105,8 @@ impl Form {
                 b"NAME" | b"AUTH" | b"(c) " | b"ANNO" => {
                     tags.push(TagBlock::AiffText(name, bytes()?))
                 }
+                // sox signs every file here, and an encoder's name is never carried over.
+                b"COMT" if bytes()?.ends_with(b"Processed by SoX") => {}
                 _ => tags.extend(TagBlock::of_unread_chunk(&name, size)),
             }
             at = body + size;
