@@ -38,7 +38,7 @@ pub use xtc_design::{
 };
 pub use xtc_files::{Container, FileError, Problem};
 pub use xtc_host::{
-    Align, BackendKind, EngineOptions, EngineSummary, Gain, OptionError, ProcessError,
+    Align, BackendKind, EngineOptions, EngineSummary, Gain, OptionError, Pinning, ProcessError,
     ProcessOptions, Progress, Report, Sample, SpeError, Stream, StreamControl, StreamError, bypass,
 };
 pub use xtc_shared::{FilterError, FilterMatrix, SampleFormat, UnknownName};

@@ -2,7 +2,7 @@
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use std::str::FromStr;
-use xtc::{BackendKind, EngineOptions, Kernel, Simd, UnknownName};
+use xtc::{BackendKind, EngineOptions, Kernel, Pinning, Simd, UnknownName};
 
 /// A parser for one of `names`, which the help then lists.
 pub fn choice<T>(names: &'static [&'static str]) -> impl TypedValueParser<Value = T>
@@ -38,6 +38,10 @@ pub struct EngineArgs {
     /// Blocks in flight for each worker [default: 2]
     #[arg(long, value_name = "N", allow_negative_numbers = true)]
     buffers: Option<usize>,
+
+    /// Bind each worker to a core; auto does so only when there is one for every core
+    #[arg(long, default_value_t, value_parser = choice::<Pinning>(Pinning::NAMES))]
+    pinning: Pinning,
 }
 
 impl EngineArgs {
@@ -49,6 +53,7 @@ impl EngineArgs {
         options.workers = self.workers;
         options.block = self.block;
         options.buffers = self.buffers;
+        options.pinning = self.pinning;
         options
     }
 }

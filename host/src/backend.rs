@@ -20,7 +20,7 @@ xtc_shared::named_enum! {
 /// Large enough to make a system call cheap, small enough to stay in the L2 cache.
 const CACHED_BLOCK_FRAMES: usize = 28_000;
 
-/// A prepared filter that can start workers. The scheduler gives each worker a pinned thread and
+/// A prepared filter that can start workers. The scheduler gives each worker a thread and
 /// a mailbox; the worker computes there, or drives another processor from there.
 pub trait Backend: Sync {
     /// What blocks must look like.

@@ -1,7 +1,7 @@
 //! Options resolved against one filter and this machine.
 
 use crate::spe::SpeBackend;
-use crate::{Backend, BackendKind, EngineOptions, OptionError};
+use crate::{Backend, BackendKind, EngineOptions, OptionError, Pinning};
 use xtc_shared::{Filter, FilterMatrix, SampleFormat};
 use xtc_worker::{Isa, Kernel, LearnerSlot, Plan, Recursion, Simd};
 
@@ -27,7 +27,7 @@ pub struct EngineSummary {
 pub struct Engine {
     pub(crate) backend: Box<dyn Backend>,
     pub(crate) summary: EngineSummary,
-    pub(crate) pins: bool,
+    pub(crate) pinning: Pinning,
 }
 
 impl Engine {
@@ -116,7 +116,7 @@ impl Engine {
             block: block.next_multiple_of(backend.layout().grid),
             buffers: options.buffers.unwrap_or(2),
         };
-        Self { backend, summary, pins: !options.shares_cores }
+        Self { backend, summary, pinning: options.pinning }
     }
 
     /// What the options came to.

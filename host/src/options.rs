@@ -1,6 +1,6 @@
 //! What a caller can choose.
 
-use crate::{BackendKind, OptionError, ProcessError};
+use crate::{BackendKind, OptionError, Pinning, ProcessError};
 use std::path::Path;
 use std::str::FromStr;
 use xtc_files::Container;
@@ -24,8 +24,8 @@ pub struct EngineOptions {
     pub block: Option<usize>,
     /// Blocks in flight for each worker; two unless set.
     pub buffers: Option<usize>,
-    /// Other engines run beside this one, so pinning would crowd its workers with theirs.
-    pub(crate) shares_cores: bool,
+    /// Whether workers are bound to logical CPUs.
+    pub pinning: Pinning,
 }
 
 impl EngineOptions {

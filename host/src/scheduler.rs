@@ -87,15 +87,10 @@ impl Engine {
 
         std::thread::scope(|scope| {
             let (reply_to, replies) = bounded(blocks as usize);
-            let cores = core_affinity::get_core_ids().filter(|_| self.pins).unwrap_or_default();
-            // Processes that run side by side should not all choose the first core.
-            let mut cores = cores
-                .iter()
-                .copied()
-                .cycle()
-                .skip(std::process::id() as usize % cores.len().max(1));
+            let workers = self.summary.workers.min(blocks as usize);
+            let mut cores = self.pinning.cpus(workers).into_iter();
             let mut mailboxes = Vec::new();
-            for index in 0..self.summary.workers.min(blocks as usize) {
+            for index in 0..workers {
                 let (post, mailbox) = bounded(self.summary.buffers);
                 let (state, reply_to, core) = (&state, reply_to.clone(), cores.next());
                 let work = move || {

@@ -92,7 +92,8 @@ pub fn process_folder(
     let cores = std::thread::available_parallelism().map_or(1, usize::from);
     let mut options = options.clone();
     options.engine.workers.get_or_insert((cores / pending().count().max(1)).clamp(1, 6));
-    options.engine.shares_cores = true;
+    // Several engines run side by side, so pinning would crowd their workers.
+    options.engine.pinning = crate::Pinning::Off;
 
     let albums = discs::albums(&scan.folders);
     let mut job = FolderJob {
