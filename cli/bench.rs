@@ -1,16 +1,21 @@
 //! `xtc bench`.
 
+mod baseline;
 mod html;
+mod machine;
 mod table;
 
 use crate::engine_args::choice;
 use crate::failure::Failure;
 use crate::terminal::{self, Meter};
+use baseline::{Baseline, Comparison};
+use machine::Machine;
 use std::path::{Path, PathBuf};
 use xtc::{BackendKind, Filter, Input};
 use xtc_files::{Output, is_standard_stream};
 use xtc_host::timing::{self, Case, Results, Workload, WorkloadError};
 
+const JSON_VERSION: u32 = 1;
 const DEFAULT_TAPS: usize = 1024;
 const DEFAULT_RATE: u32 = 44_100;
 /// Divides evenly among one to six SPEs, in their blocks of 256 frames.
@@ -34,6 +39,10 @@ pub struct Args {
     /// What runs the kernels; spe and spe-sim go from one SPE to six
     #[arg(long, default_value_t, value_parser = choice::<BackendKind>(BackendKind::NAMES))]
     backend: BackendKind,
+
+    /// Show each row against an earlier output of --json
+    #[arg(long, value_name = "OLD.json")]
+    baseline: Option<PathBuf>,
 
     /// Print JSON in place of the table
     #[arg(long)]
@@ -75,7 +84,8 @@ impl Args {
             ));
         }
         xtc_files::refuse_same_outputs(&["-".as_ref(), path])?;
-        let inputs: Vec<&Path> = self.input.iter().chain(&self.filter).map(AsRef::as_ref).collect();
+        let inputs = [&self.input, &self.filter, &self.baseline];
+        let inputs: Vec<&Path> = inputs.into_iter().flatten().map(AsRef::as_ref).collect();
         Ok(Some(Output::create(path, self.force, &inputs)?))
     }
 
@@ -99,23 +109,33 @@ impl From<WorkloadError> for Failure {
     }
 }
 
-/// The JSON document.
+/// What all three outputs show. Its fields are those of `--json`.
 #[derive(serde::Serialize)]
 struct Document<'a> {
     version: u32,
+    machine: Machine,
     #[serde(flatten)]
     results: &'a Results,
+    baseline: Option<Comparison>,
+}
+
+impl<'a> Document<'a> {
+    fn new(results: &'a Results, baseline: Option<Baseline>) -> Self {
+        let baseline = baseline.map(|baseline| baseline.compare(results));
+        Self { version: JSON_VERSION, machine: Machine::detect(), results, baseline }
+    }
 }
 
 pub fn run(args: &Args) -> Result<(), Failure> {
     let report = args.start_report()?;
+    let baseline = args.baseline.as_deref().map(Baseline::read).transpose()?;
     let workload = args.workload()?;
     let cases = match args.backend {
         BackendKind::Threads => timing::ladder(&workload)?,
         backend => timing::spe_ladder(&workload, backend)?,
     };
     let results = measure_with_progress(&workload, &cases)?;
-    publish(args, report, &results)
+    publish(args, report, &Document::new(&results, baseline))
 }
 
 fn measure_with_progress(workload: &Workload, cases: &[Case]) -> Result<Results, Failure> {
@@ -123,18 +143,17 @@ fn measure_with_progress(workload: &Workload, cases: &[Case]) -> Result<Results,
     Ok(timing::measure(workload, cases, &mut |done, total| meter.update(done, Some(total)))?)
 }
 
-fn publish(args: &Args, report: Option<Output>, results: &Results) -> Result<(), Failure> {
+fn publish(args: &Args, report: Option<Output>, document: &Document) -> Result<(), Failure> {
     if let Some(report) = report {
-        report.finish_with(html::page(results, &args.subject()).as_bytes())?;
+        report.finish_with(html::page(document, &args.subject()).as_bytes())?;
     }
     let text = if args.json {
-        let document = Document { version: 1, results };
-        serde_json::to_string_pretty(&document).expect("the results are plain data") + "\n"
+        serde_json::to_string_pretty(document).expect("the results are plain data") + "\n"
     } else {
-        table::text(results)
+        table::text(document)
     };
     let printed = terminal::print(&text);
-    if let Some(failure_message) = table::failure_message(results) {
+    if let Some(failure_message) = table::failure_message(document.results) {
         terminal::say(&failure_message);
         return Err(Failure::Mismatch);
     }
@@ -162,17 +181,19 @@ mod tests {
 
         let correct: Vec<_> = results.rows.iter().map(|row| row.error.correct).collect();
         assert_eq!(correct, [true, false, true]);
-        assert!(html::page(&results, "").contains("wrong output in row 2;"));
+        let document = Document::new(&results, None);
+        assert!(html::page(&document, "").contains("wrong output in row 2;"));
         let (input, filter, report) = (None, None, None);
         let args = Args {
             input,
             filter,
             report,
+            baseline: None,
             seconds: None,
             backend: BackendKind::Threads,
             json: false,
             force: false,
         };
-        assert_eq!(publish(&args, None, &results).unwrap_err().report(), ExitCode::from(1));
+        assert_eq!(publish(&args, None, &document).unwrap_err().report(), ExitCode::from(1));
     }
 }

@@ -1,12 +1,13 @@
 //! The results as a page with plots.
 
+use super::Document;
 use super::table::{self, figure, name};
 use xtc_host::timing::{Results, Row};
 use xtc_report::{Axis, Bar, Page, Series};
 
-pub fn page(results: &Results, subject: &str) -> String {
+pub fn page(Document { results, machine, baseline, .. }: &Document, subject: &str) -> String {
     let mut page = Page::new("xtc bench");
-    page.paragraph(&table::summary(results)).paragraph(subject);
+    page.paragraph(&table::summary(results)).paragraph(subject).paragraph(&format!("{machine}."));
     match table::failure_message(results) {
         Some(failure_message) => page.alarm(&failure_message),
         None => page.paragraph("The output of every run agrees with the reference."),
@@ -24,6 +25,11 @@ pub fn page(results: &Results, subject: &str) -> String {
     );
     for note in table::notes(results) {
         page.paragraph(&note);
+    }
+
+    if let Some(baseline) = baseline {
+        page.heading("Against the baseline").paragraph(&baseline.summary());
+        page.table(&baseline.table(results));
     }
 
     page.heading("The direct kernel against the arithmetic peak");

@@ -1,11 +1,16 @@
 //! The results in words and columns, for the terminal and the page alike.
 
+use super::Document;
 use xtc_host::timing::{Results, Row};
 use xtc_report::Column::{Number, Text};
 use xtc_report::Table;
 
-pub fn text(results: &Results) -> String {
-    format!("{}\n\n{}\n{}\n", summary(results), table(results).text(), notes(results).join("\n"))
+pub fn text(Document { results, machine, baseline, .. }: &Document) -> String {
+    let (table, notes) = (table(results).text(), notes(results).join("\n"));
+    let comparison = baseline.as_ref().map_or(String::new(), |baseline| {
+        format!("\n{}\n\n{}", baseline.summary(), baseline.table(results).text())
+    });
+    format!("{}\n{machine}.\n\n{table}\n{notes}\n{comparison}", summary(results))
 }
 
 pub fn summary(results: &Results) -> String {
@@ -29,6 +34,11 @@ pub fn notes(results: &Results) -> Vec<String> {
     }];
     if results.rows.iter().any(|row| row.seconds < results.seconds) {
         notes.push("* A slow row filters only the start of the audio; compare speeds.".into());
+    }
+    if results.rows.iter().any(|row| row.step_doubtful == Some(true)) {
+        notes.push(
+            "? The spread is too wide to trust this step: the two rows' runs overlap.".into(),
+        );
     }
     notes
 }
@@ -78,6 +88,7 @@ pub fn table(results: &Results) -> Table {
     let cells = |(number, row): (usize, &Row)| {
         let time = row.time_ms;
         let step = row.step_speedup.zip(row.against);
+        let doubt = if row.step_doubtful == Some(true) { "?" } else { "" };
         [
             number.to_string(),
             name(row),
@@ -90,7 +101,7 @@ pub fn table(results: &Results) -> Table {
             format!("{:.0}%", 100.0 * (time.max - time.min) / time.median),
             figure(row.times_real_time),
             figure(row.speedup),
-            step.map_or("-".into(), |(step, other)| format!("{step:.2} x #{}", other + 1)),
+            step.map_or("-".into(), |(step, other)| format!("{doubt}{step:.2} x #{}", other + 1)),
             format!("{:.2}/{}", row.slowest_block_ms, figure(row.deadline_ms)),
             row.share_of_peak.map_or("-".into(), |share| format!("{:.0}%", 100.0 * share)),
             error(row),

@@ -75,6 +75,41 @@ fn the_report_stands_alone_and_shows_names_as_text() {
 }
 
 #[test]
+#[cfg_attr(target_arch = "powerpc64", ignore = "too slow in emulation")]
+fn all_three_outputs_name_the_machine_and_compare_with_a_baseline() {
+    let (folder, ..) = scene(2000);
+    let job = "--input in.wav --filter filter.wav";
+    let mut old = json(&folder, job);
+    let machine = old["machine"].clone();
+    assert_eq!(machine["cores"], std::thread::available_parallelism().unwrap().get());
+    old["machine"]["cpu"] = "<Old CPU>".into();
+    // Rows are matched by their settings, not by their place.
+    old["rows"] = vec![old["rows"][1].clone()].into();
+    old["rows"][0]["times_real_time"] = 4.into();
+    folder.write("old.json", old.to_string());
+
+    let new = json(&folder, &format!("{job} --baseline old.json"));
+    let (rows, speed) = (&new["baseline"]["rows"], &new["rows"][1]["times_real_time"]);
+    assert!(new["baseline"]["same_work"] == true && rows[0].is_null() && rows[2].is_null());
+    assert_eq!(rows[1]["speedup"], speed.as_f64().unwrap() / 4.0);
+
+    let output = folder.run(&format!("bench {job} --baseline old.json --report r.html"));
+    let [table, page] =
+        [output.stdout, folder.read("r.html")].map(|it| String::from_utf8(it).unwrap());
+    assert!(table.contains("Baseline: <Old CPU>") && page.contains("Baseline: &lt;Old CPU&gt;"));
+    for text in [&table, &page] {
+        assert!(text.contains(machine["cpu"].as_str().unwrap()) && text.contains("4.00"));
+        assert!(text.contains(machine["build"].as_str().unwrap()));
+    }
+
+    old["taps"] = 41.into();
+    old.as_object_mut().unwrap().remove("machine");
+    folder.write("old.json", old.to_string());
+    let baseline = &json(&folder, &format!("{job} --baseline old.json"))["baseline"];
+    assert!(baseline["same_work"] == false && baseline["machine"].is_null());
+}
+
+#[test]
 fn bad_requests_are_refused() {
     let (folder, ..) = scene(100);
     folder.write_wav::<2>("empty.wav", &[], 16);
@@ -87,6 +122,8 @@ fn bad_requests_are_refused() {
         ("--input missing.wav", "missing.wav"),
         ("--input empty.wav", "empty.wav: has no audio"),
         ("--input nan.wav", "nan.wav: frame 1"),
+        ("--baseline in.wav", "in.wav: is not the output of xtc bench --json"),
+        ("--baseline in.wav --report in.wav --force", "also an input"),
         ("--report in.wav", "--force"),
         ("--report -", "name a file"),
         ("--filter filter.wav --report filter.wav --force", "also an input"),

@@ -142,6 +142,10 @@ impl<'a> Measurement<'a> {
         self.frames as f64 / Spread::of(&self.times_ms).median * 1e3
     }
 
+    fn ms_per_frame(&self) -> Spread {
+        Spread::of(&Vec::from_iter(self.times_ms.iter().map(|ms| ms / self.frames as f64)))
+    }
+
     fn worst_output(&self) -> Accuracy {
         let outputs = self.outputs.iter().map(|&(_, accuracy)| accuracy);
         outputs
@@ -176,6 +180,10 @@ impl<'a> Measurement<'a> {
             speedup: speed / all[0].frames_per_second(),
             against: self.case.against,
             step_speedup: self.case.against.map(|other| speed / all[other].frames_per_second()),
+            step_doubtful: self
+                .case
+                .against
+                .map(|other| self.ms_per_frame().overlaps(all[other].ms_per_frame())),
             slowest_block_ms: self.slowest_block.as_secs_f64() * 1e3,
             deadline_ms: summary.block.min(self.frames) as f64 / rate * 1e3,
             gflops,

@@ -63,6 +63,8 @@ pub struct Row {
     pub against: Option<usize>,
     /// Its speed over that row's.
     pub step_speedup: Option<f64>,
+    /// Whether the two rows' runs overlap in speed, so that the step may be noise.
+    pub step_doubtful: Option<bool>,
     /// The longest that any block took in any run.
     pub slowest_block_ms: f64,
     /// How long a block plays.
@@ -95,6 +97,10 @@ impl Spread {
         let median = sorted[last / 2].midpoint(sorted[last.div_ceil(2)]);
         Self { median, min: sorted[0], max: sorted[last] }
     }
+
+    pub(super) fn overlaps(self, other: Self) -> bool {
+        self.min < other.max && other.min < self.max
+    }
 }
 
 /// How far an output lies from the reference.
@@ -118,5 +124,16 @@ mod tests {
     fn an_outlier_does_not_move_the_median() {
         assert_eq!(Spread::of(&[90.0, 1.0, 2.0]), Spread { median: 2.0, min: 1.0, max: 90.0 });
         assert_eq!(Spread::of(&[90.0, 1.0, 2.0, 3.0]).median, 2.5);
+    }
+
+    #[test]
+    fn spreads_overlap_only_if_neither_lies_wholly_above_the_other() {
+        let middle = Spread::of(&[2.0, 3.0, 4.0]);
+        for (other, overlaps) in
+            [([0.0, 1.9], false), ([1.0, 2.1], true), ([1.0, 9.0], true), ([4.1, 9.0], false)]
+        {
+            let other = Spread::of(&other);
+            assert_eq!([middle.overlaps(other), other.overlaps(middle)], [overlaps; 2]);
+        }
     }
 }
